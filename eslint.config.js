@@ -1,0 +1,44 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import ts from 'typescript-eslint';
+
+const off = (...rules) => Object.fromEntries(rules.map((r) => [`@typescript-eslint/${r}`, 'off']));
+
+export default defineConfig(
+  { ignores: ['dist', 'coverage'] },
+  js.configs.recommended,
+  ts.configs.recommendedTypeChecked,
+  {
+    languageOptions: {
+      parserOptions: { project: ['lib/tsconfig.json', 'tsconfig.json', 'spec/tsconfig.json'] },
+    },
+    linterOptions: { reportUnusedDisableDirectives: 'error' },
+    rules: {
+      eqeqeq: 'error',
+      // Globals differ between hosts, and the type checker knows them.
+      'no-undef': 'off',
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+      // A run rejects with the very thing that was thrown, whatever that is.
+      ...off('only-throw-error', 'prefer-promise-reject-errors'),
+    },
+  },
+  {
+    files: ['lib/**'],
+    rules: {
+      'no-eval': 'error',
+      'no-new-func': 'error',
+      'no-restricted-imports': ['error', { patterns: [{ regex: '^[^.]' }] }],
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+    },
+  },
+  {
+    // Tests go without annotations, pass bad input on purpose, and write sources that never wait.
+    files: ['spec/**', '*.js', '*.mjs'],
+    rules: {
+      'require-yield': 'off',
+      ...off('no-explicit-any', 'require-await', 'restrict-template-expressions'),
+      ...off('no-unsafe-argument', 'no-unsafe-assignment', 'no-unsafe-call'),
+      ...off('no-unsafe-member-access', 'no-unsafe-return'),
+    },
+  },
+);

@@ -1,0 +1,28 @@
+import type { Awaitable } from './types.js';
+
+export function isObject(value: unknown): value is Record<PropertyKey, unknown> {
+  return typeof value === 'object' && value !== null;
+}
+
+/** Kept this short so that V8 always inlines it. */
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof value === 'object' && hasThen(value);
+}
+
+function hasThen(value: Partial<PromiseLike<unknown>> | null): boolean {
+  try {
+    return typeof value?.then === 'function';
+  } catch {
+    // A proxy that refuses unknown properties is an item like any other.
+    return false;
+  }
+}
+
+/** Applies `fn` to a value now, or to a promise's value when it has one. */
+export function chain<T, U>(value: Awaitable<T>, fn: (value: T) => U): Awaitable<U> {
+  return isThenable(value) ? value.then(fn) : fn(value);
+}
+
+export function noop(): undefined {
+  return undefined;
+}

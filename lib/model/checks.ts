@@ -1,0 +1,77 @@
+import { isObject } from './awaitable.js';
+import type { Overflow } from './types.js';
+
+function show(value: unknown): string {
+  if (typeof value === 'string') return JSON.stringify(value.slice(0, 40));
+  return Object(value) === value ? Object.prototype.toString.call(value) : String(value);
+}
+
+/** The error for a bad argument: it names the method, the parameter and the value. */
+export function mistake(
+  method: string,
+  name: string,
+  value: unknown,
+  expected: string,
+  Kind: new (message: string) => Error = TypeError,
+): Error {
+  return new Kind(`${method}: ${name} must be ${expected}, got ${show(value)}`);
+}
+
+export function checkType(
+  method: string,
+  name: string,
+  value: unknown,
+  type: 'function' | 'string' | 'boolean' | 'object' = 'function',
+): void {
+  if (typeof value !== type || value === null) {
+    throw mistake(method, name, value, `${type === 'object' ? 'an' : 'a'} ${type}`);
+  }
+}
+
+export function checkNumber(
+  method: string,
+  name: string,
+  value: unknown,
+  expected: string,
+  accepts: (value: number) => boolean,
+): void {
+  const isNumber = typeof value === 'number';
+  if (!isNumber || !accepts(value)) {
+    throw mistake(method, name, value, expected, isNumber ? RangeError : TypeError);
+  }
+}
+
+/** A whole number or `Infinity`. */
+export function checkCount(method: string, name: string, value: unknown, min = 1): void {
+  checkNumber(method, name, value, `an integer >= ${min}`, (n) => n >= min && Math.floor(n) === n);
+}
+
+/** A duration or a factor. `Infinity` passes. */
+export function checkAtLeast(method: string, name: string, value: unknown, min = 0): void {
+  checkNumber(method, name, value, `a number >= ${min}`, (n) => n >= min);
+}
+
+/** The length of something that repeats. */
+export function checkPeriod(method: string, name: string, value: unknown): void {
+  checkNumber(method, name, value, 'a finite number > 0', (n) => n > 0 && n < Infinity);
+}
+
+/** By shape, so that signals from another realm pass. */
+export function isSignal(value: unknown): value is AbortSignal {
+  return isObject(value) && 'aborted' in value && 'addEventListener' in value;
+}
+
+export function checkSignal(method: string, name: string, value: unknown): void {
+  if (!isSignal(value)) throw mistake(method, name, value, 'an AbortSignal');
+}
+
+export function checkOverflow(
+  method: string,
+  value: Overflow,
+  allowed: readonly Overflow[] = ['wait', 'dropOldest', 'dropNewest', 'fail'],
+): void {
+  if (!allowed.includes(value)) {
+    const Kind = typeof value === 'string' ? RangeError : TypeError;
+    throw mistake(method, 'overflow', value, `one of ${allowed.join(', ')}`, Kind);
+  }
+}

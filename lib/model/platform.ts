@@ -1,0 +1,20 @@
+// Node's types, matched by shape so that the package needs neither `node:*` nor `@types/node`.
+/* eslint-disable @typescript-eslint/no-explicit-any -- only `any` admits every typed emitter */
+
+export interface EmitterLike {
+  on(name: any, listener: any): unknown;
+  off(name: any, listener: any): unknown;
+}
+
+export interface NodeWritableLike extends EmitterLike {
+  write(chunk: any): boolean;
+  end(): unknown;
+}
+
+export interface ObservableLike<T> {
+  subscribe(observer: {
+    next(value: T): void;
+    error(error: unknown): void;
+    complete(): void;
+  }): { unsubscribe(): void } | void;
+}

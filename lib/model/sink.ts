@@ -1,0 +1,34 @@
+import type { FailureOrigin } from './types.js';
+
+/**
+ * Nothing, when the work is already done; else a promise of that moment. A stage that need not
+ * wait allocates nothing, which is what makes a chain of synchronous callbacks fast.
+ *
+ * A wait does not carry errors, and once its scope has closed it may never settle.
+ */
+export type Wait = Promise<void> | undefined;
+
+/** An error on its way down the pipeline, in an item's place. */
+export interface Failure extends FailureOrigin {
+  readonly error: unknown;
+  /** An error in clean-up. It travels in line so that nothing is lost, but cannot be caught. */
+  readonly fatal?: boolean;
+}
+
+/**
+ * Where a stage hands its items. The returned wait is the consumer's request for more: until it
+ * is over, the producer reads nothing and hands on nothing.
+ */
+export interface Sink<T> {
+  push(value: T): Wait;
+  fail(failure: Failure): Wait;
+}
+
+export function failure(error: unknown, stage: string, input?: unknown): Failure {
+  return { error, stage, input };
+}
+
+/** A sink that treats values in its own way and passes failures on. */
+export function relay<T>(next: Sink<never>, push: (value: T) => Wait): Sink<T> {
+  return { push, fail: (failed) => next.fail(failed) };
+}

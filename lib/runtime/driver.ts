@@ -1,0 +1,163 @@
+import { isObject, isThenable, noop } from '../model/awaitable.js';
+import { failure, type Sink, type Wait } from '../model/sink.js';
+import { Call } from './call.js';
+import type { Scope } from './scope.js';
+import { repeat, resume } from './section.js';
+import { INTERRUPT, type SourceIterator } from './streams.js';
+
+/** Only real promises, of any realm: calling `then` on a lazy thenable would start its work. */
+function markHandled(item: unknown): void {
+  if (isObject(item) && item[Symbol.toStringTag] === 'Promise') {
+    void (item as unknown as Promise<unknown>).catch(noop);
+  }
+}
+
+/** Pulls the items of one source, each when the sink is ready for it, and closes the source. */
+export class Driver<T> {
+  readonly sink: Sink<T>;
+  readonly scope: Scope;
+  /** The source's context. */
+  readonly call: Call;
+  readonly label: string;
+  /** The item that this source was made from, for the origin of its failures. */
+  private readonly input: unknown;
+  /** The next position in an array. */
+  private index = 0;
+  private guarded = false;
+
+  constructor(sink: Sink<T>, scope: Scope, label: string, input?: unknown) {
+    this.sink = sink;
+    this.scope = scope;
+    this.call = new Call(scope);
+    this.label = label;
+    this.input = input;
+  }
+
+  /** Ends the source with a failure. */
+  throw(error: unknown): Wait {
+    this.call.finish();
+    return this.fail(error);
+  }
+
+  /** Saves the iterator, and a result object for each item. */
+  array(items: readonly unknown[]): Wait {
+    const wait = this.advance(items);
+    return wait && this.resumeArray(items, wait);
+  }
+
+  iterator(iterator: Iterator<unknown>): Wait {
+    const { scope } = this;
+    let ended = false;
+    const dismiss = scope.defer(() => ended || iterator.return?.());
+    const end = (): void => {
+      ended = true;
+      dismiss();
+      this.call.finish();
+    };
+    return repeat(scope, () => {
+      try {
+        while (!ended && !scope.closed) {
+          const result = iterator.next();
+          const wait = result.done ? end() : this.emit(result.value);
+          if (wait) return wait;
+        }
+      } catch (error) {
+        end();
+        return this.throw(error);
+      }
+      return undefined;
+    });
+  }
+
+  /** Callbacks rather than `await`, which would add a promise for each item. */
+  asyncIterator(iterator: SourceIterator<unknown>): Promise<void> {
+    const { scope } = this;
+    const { grace } = scope.run;
+    let reading: Wait;
+    let ended = false;
+
+    const close = (): unknown => ended || iterator.return?.();
+    const stop = async (): Promise<unknown> => {
+      const pending = reading;
+      const interrupting = iterator[INTERRUPT]?.(!!pending);
+      if (interrupting) return pending ? grace.wait(interrupting) : interrupting;
+      if (!pending || (await grace.wait(pending))) return close();
+      return void pending.then(close).catch(noop);
+    };
+    const dismiss = scope.defer(stop);
+
+    return new Promise((resolve) => {
+      const end = (last?: () => Wait): void => {
+        reading = undefined;
+        ended = true;
+        dismiss();
+        this.call.finish();
+        // A stream that has ended still holds its lock or its file.
+        const releasing = iterator[INTERRUPT] && !scope.closed ? scope.cleanUp(stop) : undefined;
+        resolve(scope.after(releasing, last ?? noop));
+      };
+      const onError = (error: unknown): void => end(() => this.throw(error));
+      const onResult = (result: IteratorResult<unknown>): void => {
+        reading = undefined;
+        try {
+          if (result.done) return end();
+          const wait = this.emit(result.value);
+          if (wait) void wait.then(read);
+          else read();
+        } catch (error) {
+          onError(error);
+        }
+      };
+      const read = (): void => {
+        try {
+          if (!scope.closed) reading = Promise.resolve(iterator.next()).then(onResult, onError);
+        } catch (error) {
+          onError(error);
+        }
+      };
+      read();
+    });
+  }
+
+  private advance(items: readonly unknown[]): Wait {
+    const { sink, scope } = this;
+    const { pacer } = scope.run;
+    for (let index = this.index; index < items.length && !scope.closed;) {
+      const item = items[index++];
+      const wait = pacer.pace(
+        isThenable(item) ? this.emitLater(item, items) : sink.push(item as T),
+      );
+      if (wait) {
+        this.index = index;
+        return wait;
+      }
+    }
+    this.call.finish();
+    return undefined;
+  }
+
+  private resumeArray(items: readonly unknown[], wait: Wait): Wait {
+    return resume(this.scope, () => this.advance(items), wait);
+  }
+
+  private emit(item: unknown): Wait {
+    const { scope } = this;
+    if (isThenable(item)) return scope.run.pacer.pace(this.emitLater(item));
+    return scope.closed ? undefined : scope.run.pacer.pace(this.sink.push(item as T));
+  }
+
+  private emitLater(item: PromiseLike<unknown>, among: readonly unknown[] = []): Wait {
+    // A promise further on may reject before its turn, or never get one.
+    if (!this.guarded) among.forEach(markHandled);
+    this.guarded = true;
+    return this.scope.track(
+      item,
+      (value) => (this.scope.closed ? undefined : this.sink.push(value as T)),
+      (error) => this.fail(error),
+    );
+  }
+
+  private fail(error: unknown): Wait {
+    return this.scope.closed ? undefined : this.sink.fail(failure(error, this.label, this.input));
+  }
+}

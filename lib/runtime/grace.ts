@@ -1,0 +1,40 @@
+import { type Cancel, startTimer } from './timer.js';
+
+/** Bounds how long one run waits for work that it has told to stop. */
+export class Grace {
+  readonly #ms: number;
+  #waiting: Set<() => void> | undefined;
+  #expired = false;
+
+  constructor(ms: number) {
+    this.#ms = ms;
+  }
+
+  /**
+   * Waits for `work`, at most `ms` and never past the deadline. Tells whether it finished. Its
+   * error, early or late, is swallowed.
+   */
+  wait(work: PromiseLike<unknown>, ms = this.#ms): Promise<boolean> {
+    return new Promise((resolve) => {
+      const waiting = (this.#waiting ??= new Set());
+      const settle = (finished = false): void => {
+        cancel();
+        waiting.delete(settle);
+        resolve(finished);
+      };
+      const finish = (): void => settle(true);
+      const cancel = startTimer(ms, () => settle());
+      waiting.add(settle);
+      work.then(finish, finish);
+      if (this.#expired) settle();
+    });
+  }
+
+  /** After an abort, one deadline holds for every wait of the run. */
+  startDeadline(): Cancel {
+    return startTimer(this.#ms, () => {
+      this.#expired = true;
+      for (const giveUp of this.#waiting ?? []) giveUp();
+    });
+  }
+}

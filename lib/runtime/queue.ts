@@ -1,0 +1,94 @@
+import { BufferOverflowError } from '../model/errors.js';
+import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
+import type { Overflow } from '../model/types.js';
+import { EMPTY, END, Failed, Feed, type Polled } from './feed.js';
+import { type Node, start } from './node.js';
+import { Ring } from './ring.js';
+import type { Scope } from './scope.js';
+import { whenOver } from './section.js';
+
+/** A bounded buffer. With capacity 0, its producer reads only while its consumer is waiting. */
+export class Queue<T> extends Feed<T> implements Sink<T> {
+  /** Where its producer runs. It closes when the queue takes no more items. */
+  readonly intake: Scope;
+  protected readonly items = new Ring<T | Failed>();
+  protected readonly capacity: number;
+  protected readonly overflow: Overflow;
+  /** Set from a failure's arrival until the consumer asks for the item after it. */
+  protected failing = false;
+  readonly #label: string;
+
+  constructor(scope: Scope, label: string, capacity: number, overflow: Overflow = 'wait') {
+    super();
+    this.intake = scope.child();
+    this.capacity = capacity;
+    this.overflow = overflow;
+    this.#label = label;
+  }
+
+  get size(): number {
+    return this.items.size;
+  }
+
+  /** Starts `input` as the producer. `sink` is the queue, or a step that leads to it. */
+  fill<S>(input: Node<S>, sink: Sink<S>): this {
+    whenOver(start(input, sink, this.intake), this.intake, () => this.end());
+    return this;
+  }
+
+  push(value: T): Wait {
+    this.arrived.ring();
+    return this.offer(value) ? this.space.wait() : undefined;
+  }
+
+  /** Adds a value under the overflow policy, but wakes nobody. Tells whether the producer should pause. */
+  offer(value: T): boolean {
+    const { items, capacity, overflow } = this;
+    if (this.intake.closed) return false;
+    if (overflow !== 'wait' && items.size >= capacity && !this.makeRoom()) return false;
+    items.push(value);
+    return items.size >= capacity && (overflow === 'wait' || this.idle);
+  }
+
+  /** A failure displaces nothing. It pauses the producer, so there is one at most. */
+  fail(failed: Failure): Wait {
+    this.failing = true;
+    this.items.push(new Failed(failed));
+    this.arrived.ring();
+    return this.space.wait();
+  }
+
+  /** The consumer still gets what is held, and then `last`. */
+  end(last?: Failure): void {
+    if (this.intake.closed) return;
+    if (last) this.items.push(new Failed(last));
+    this.intake.close();
+    this.arrived.ring();
+  }
+
+  poll(): Polled<T> {
+    const { items } = this;
+    if (!items.size) {
+      this.failing = false;
+      this.space.ring();
+      return this.intake.closed ? END : EMPTY;
+    }
+    if (!this.failing && items.size <= this.capacity) this.space.ring();
+    return items.shift();
+  }
+
+  /** Applies the policy to a full queue. Tells whether the new value may enter. */
+  protected makeRoom(): boolean {
+    if (this.overflow === 'fail') return this.overflowed();
+    this.dropped++;
+    if (this.overflow === 'dropNewest') return false;
+    this.items.shift();
+    return true;
+  }
+
+  protected overflowed(): false {
+    const message = `${this.#label}: the buffer of ${this.capacity} items overflowed`;
+    this.end(failure(new BufferOverflowError(message), this.#label));
+    return false;
+  }
+}

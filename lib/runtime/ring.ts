@@ -1,0 +1,55 @@
+/** A first-in, first-out list whose `shift` takes constant time, unlike a long array's. */
+export class Ring<T> {
+  size = 0;
+  private slots: (T | undefined)[] = [undefined, undefined];
+  /** The number of slots is a power of two, so that this wraps an index. */
+  private mask = 1;
+  private head = 0;
+
+  /** `index` must be below `size`. */
+  at(index: number): T {
+    return this.slots[(this.head + index) & this.mask] as T;
+  }
+
+  push(item: T): void {
+    if (this.size > this.mask) this.grow();
+    this.slots[(this.head + this.size++) & this.mask] = item;
+  }
+
+  /** The ring must not be empty. */
+  shift(): T {
+    const { slots, head } = this;
+    const item = slots[head] as T;
+    slots[head] = undefined;
+    this.head = (head + 1) & this.mask;
+    this.size--;
+    return item;
+  }
+
+  /** Takes out one item, in time proportional to `index`. */
+  remove(index: number): void {
+    for (; index > 0; index--) this.slots[(this.head + index) & this.mask] = this.at(index - 1);
+    this.shift();
+  }
+
+  /** Takes out `item`, if it is there, in time proportional to its position. */
+  delete(item: T): void {
+    let index = 0;
+    while (index < this.size && this.at(index) !== item) index++;
+    if (index < this.size) this.remove(index);
+  }
+
+  toArray(): T[] {
+    const items = [];
+    for (let index = 0; index < this.size; index++) items.push(this.at(index));
+    return items;
+  }
+
+  private grow(): void {
+    const slots: (T | undefined)[] = this.toArray();
+    while (slots.length < 2 * this.size) slots.push(undefined);
+    this.slots = slots;
+    this.mask = slots.length - 1;
+    this.head = 0;
+  }
+}

@@ -1,0 +1,98 @@
+import { isObject } from '../model/awaitable.js';
+import { checkAtLeast, checkSignal, isSignal, mistake } from '../model/checks.js';
+import { err, ok, type Result } from '../model/result.js';
+import type { Failure, Sink, Wait } from '../model/sink.js';
+import type { Run, RunOptions } from '../model/types.js';
+import { onAbort } from './abort.js';
+import { Grace } from './grace.js';
+import { type Node, start } from './node.js';
+import { Pacer } from './pacer.js';
+import { type RunState, Scope } from './scope.js';
+import { whenOver } from './section.js';
+import { reserve } from './streams.js';
+import type { Cancel } from './timer.js';
+
+const DEFAULT_GRACE_MS = 100;
+
+/** The part of a `Monitor` that a run calls. */
+export interface Watcher {
+  /** Runs `node` into a terminal's sink, in place of `start`. */
+  watch<T>(node: Node<T>, sink: Sink<T>, scope: Scope, terminal: string): Wait;
+}
+
+/** Checks a terminal's last argument. */
+export function runOptions(method: string, run: Run = {}): RunOptions {
+  if (isSignal(run)) return { signal: run };
+  if (!isObject(run)) throw mistake(method, 'run', run, 'an AbortSignal or options');
+  const { signal, graceMs, monitor } = run as RunOptions;
+  if (signal !== undefined) checkSignal(method, 'signal', signal);
+  if (graceMs !== undefined) checkAtLeast(method, 'graceMs', graceMs);
+  if (monitor !== undefined && !(isObject(monitor) && 'watch' in monitor)) {
+    throw mistake(method, 'monitor', monitor, 'a Monitor');
+  }
+  return { signal, graceMs, monitor };
+}
+
+/** One execution of a graph. It settles when its root scope is clean, with its first error if any. */
+export class Execution implements RunState {
+  readonly pacer = new Pacer();
+  readonly grace: Grace;
+  readonly scope: Scope;
+  broken: Failure | undefined;
+  /** A terminal's own last step, once the graph has ended and while the run can still be aborted. */
+  beforeEnd: (() => Wait) | undefined;
+  /** The error that ended the run, if one did. */
+  outcome: Result<void> | undefined;
+  readonly #options: RunOptions;
+  #settled = false;
+  #unwatch: Cancel | undefined;
+  #cancelDeadline: Cancel | undefined;
+
+  constructor(options: RunOptions, settle: (outcome: Result<void>) => void) {
+    this.#options = options;
+    this.grace = new Grace(options.graceMs ?? DEFAULT_GRACE_MS);
+    this.scope = new Scope(this, () => {
+      this.#settled = true;
+      this.#unwatch?.();
+      this.#cancelDeadline?.();
+      settle(this.outcome ?? (this.broken ? err(this.broken.error) : ok(undefined)));
+    });
+  }
+
+  /** Stops the run without an error. Rejects only with an error of the clean-up that it causes. */
+  async close(): Promise<void> {
+    const running = !this.scope.closed;
+    this.scope.close();
+    await this.scope.clean();
+    if (running && this.broken) throw this.broken.error;
+  }
+
+  /** Opens the graph. If the run has been stopped already, it only releases the graph's streams. */
+  start<T>(node: Node<T>, sink: Sink<T>, terminal: string): void {
+    const { scope } = this;
+    const { signal, monitor } = this.#options;
+    if (node.streams) reserve(node.streams, scope);
+    if (signal) this.#unwatch = onAbort(signal, () => this.abort(signal.reason));
+    try {
+      const running = monitor
+        ? (monitor as unknown as Watcher).watch(node, sink, scope, terminal)
+        : start(node, sink, scope);
+      const { beforeEnd } = this;
+      whenOver(beforeEnd ? scope.after(running, beforeEnd) : running, scope, () => scope.end());
+    } catch (error) {
+      this.abort(error);
+    }
+  }
+
+  /** Ends the run with an error. Resting sources still get all the time they need to close. */
+  fail(error: unknown, reason?: unknown): void {
+    this.outcome ??= err(error);
+    this.scope.close(reason);
+  }
+
+  abort(reason: unknown): void {
+    if (this.#settled) return;
+    this.#cancelDeadline ??= this.grace.startDeadline();
+    this.fail(reason, reason);
+  }
+}

@@ -1,0 +1,145 @@
+import { chain, isThenable } from '../model/awaitable.js';
+import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
+import type { Awaitable, Callback, Context } from '../model/types.js';
+import { Call } from './call.js';
+import { probeOf } from './node.js';
+import type { Scope } from './scope.js';
+
+export type Reducer<S, T> = (state: S, value: T, index: number, context: Context) => Awaitable<S>;
+
+/**
+ * Calls a user's function for each value, one call at a time. An error becomes a failure in the
+ * value's place.
+ *
+ * Each subclass spells out its own `push`. V8 learns call targets for each function, and with one
+ * shared `push` it inlines nothing, which makes a chain several times slower.
+ */
+abstract class CallStep<T, R, U, F extends (...args: never[]) => Awaitable<R>> implements Sink<T> {
+  protected readonly fn: F;
+  protected readonly next: Sink<U>;
+  protected readonly scope: Scope;
+  protected index: number;
+  /** The context of the next call. */
+  protected call: Call;
+  private readonly label: string;
+  /**
+   * Whether `fn` has parameters, but none for its context. It then cannot keep that for later, so
+   * one context serves until it is used, which saves an allocation for each value.
+   */
+  private readonly reuses: boolean;
+
+  constructor(fn: F, next: Sink<U>, scope: Scope, label: string, arity = 3) {
+    this.fn = (probeOf(scope)?.callback(fn) as F | undefined) ?? fn;
+    this.next = next;
+    this.scope = scope;
+    this.index = 0;
+    this.label = label;
+    const named = fn.length;
+    this.reuses = named > 0 && named < arity;
+    this.call = new Call(scope, !this.reuses);
+  }
+
+  abstract push(value: T): Wait;
+
+  fail(failed: Failure): Wait {
+    return this.next.fail(failed);
+  }
+
+  protected abstract accept(result: R, value: T): Wait;
+
+  /** The slow end of a call: one that used its context, was cut short, or gave a promise. */
+  protected settle(result: Awaitable<R>, value: T): Wait {
+    const accept = (settled: R): Wait => (this.endCall() ? this.accept(settled, value) : undefined);
+    if (!isThenable(result)) return accept(result);
+    return this.scope.track(result, accept, (error) => this.threw(error, value));
+  }
+
+  protected threw(error: unknown, value: T): Wait {
+    return this.endCall() ? this.next.fail(failure(error, this.label, value)) : undefined;
+  }
+
+  private endCall(): boolean {
+    const { call } = this;
+    this.call = new Call(this.scope, !this.reuses);
+    return call.finish();
+  }
+}
+
+/** Hands on what its function returns. */
+export class MapStep<T, U> extends CallStep<T, U, U, Callback<T, Awaitable<U>>> {
+  push(value: T): Wait {
+    const { fn, call } = this;
+    let result;
+    try {
+      result = fn(value, this.index++, call);
+    } catch (error) {
+      return this.threw(error, value);
+    }
+    if (call.used || this.scope.closed || isThenable(result)) return this.settle(result, value);
+    return this.next.push(result);
+  }
+
+  protected accept(result: U): Wait {
+    return this.next.push(result);
+  }
+}
+
+/** Hands on the values for which its function returns something truthy. */
+export class FilterStep<T> extends CallStep<T, unknown, T, Callback<T, unknown>> {
+  push(value: T): Wait {
+    const { fn, call } = this;
+    let keep;
+    try {
+      keep = fn(value, this.index++, call);
+    } catch (error) {
+      return this.threw(error, value);
+    }
+    if (call.used || this.scope.closed || isThenable(keep)) return this.settle(keep, value);
+    return keep ? this.next.push(value) : undefined;
+  }
+
+  protected accept(keep: unknown, value: T): Wait {
+    return keep ? this.next.push(value) : undefined;
+  }
+}
+
+/** Folds values into a state. With `emits`, it hands on each new state. */
+export class FoldStep<T, S> extends CallStep<T, S, S, Reducer<S, T>> {
+  state: S;
+  private readonly emits: boolean;
+
+  constructor(
+    fn: Reducer<S, T>,
+    initial: S,
+    emits: boolean,
+    next: Sink<S>,
+    scope: Scope,
+    label: string,
+  ) {
+    super(fn, next, scope, label, 4);
+    this.state = initial;
+    this.emits = emits;
+  }
+
+  push(value: T): Wait {
+    const { fn, call } = this;
+    let state;
+    try {
+      state = fn(this.state, value, this.index++, call);
+    } catch (error) {
+      return this.threw(error, value);
+    }
+    if (call.used || this.scope.closed || isThenable(state)) return this.settle(state, value);
+    return this.accept(state);
+  }
+
+  protected accept(state: S): Wait {
+    this.state = state;
+    return this.emits ? this.next.push(state) : undefined;
+  }
+}
+
+/** Wraps a callback so that a `MapStep` hands on each value together with its result. */
+export function paired<T, R>(fn: Callback<T, Awaitable<R>>): Callback<T, Awaitable<[T, R]>> {
+  return (value, index, context) => chain(fn(value, index, context), (result) => [value, result]);
+}

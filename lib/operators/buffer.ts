@@ -1,0 +1,27 @@
+import { checkCount, checkOverflow } from '../model/checks.js';
+import type { Overflow } from '../model/types.js';
+import { retain } from '../model/value.js';
+import { junction } from '../runtime/feed.js';
+import { type Node, stage } from '../runtime/node.js';
+import { Queue } from '../runtime/queue.js';
+import { MapStep } from '../runtime/steps.js';
+
+export function buffer<T>(input: Node<T>, size: number, overflow?: Overflow): Node<T> {
+  checkCount('buffer', 'size', size);
+  if (overflow !== undefined) checkOverflow('buffer', overflow);
+  return stage('buffer', [size, overflow], [input], (sink, parent, label) =>
+    junction(sink, parent, (scope) => {
+      const queue = new Queue<T>(scope, label, size, overflow);
+      return queue.fill(input, queue);
+    }),
+  );
+}
+
+export function latest<T>(input: Node<T>): Node<T> {
+  return stage('latest', [], [input], (sink, parent, label) =>
+    junction(sink, parent, (scope) => {
+      const queue = new Queue<T>(scope, label, 1, 'dropOldest');
+      return queue.fill(input, new MapStep<T, T>(retain, queue, queue.intake, label));
+    }),
+  );
+}

@@ -1,0 +1,129 @@
+import { checkType } from '../model/checks.js';
+import type { Sink, Wait } from '../model/sink.js';
+import type { Awaitable } from '../model/types.js';
+import { retain } from '../model/value.js';
+import { EMPTY, END, Failed, Feed, junction, type Polled } from '../runtime/feed.js';
+import { inputsOf, type Node, stage, start } from '../runtime/node.js';
+import { Queue } from '../runtime/queue.js';
+import type { Scope } from '../runtime/scope.js';
+import { repeat, whenOver } from '../runtime/section.js';
+import { MapStep } from '../runtime/steps.js';
+import { relay } from '../model/sink.js';
+import { toNode } from './create.js';
+import { Merger } from './merger.js';
+
+export function toNodes(method: string, sources: readonly unknown[]): Node[] {
+  return sources.map((source) => toNode(method, 'each source', source));
+}
+
+export function concat<T>(inputs: readonly Node[], operator = 'concat'): Node<T> {
+  const node: Node<T> = stage<T>(operator, [], inputs, (sink, scope) => {
+    const parts = inputsOf(node).values();
+    return repeat(scope, () => {
+      for (let part; (part = parts.next().value);) {
+        const wait = scope.run.pacer.pace(start(part as Node<T>, sink, scope));
+        if (wait) return wait;
+      }
+      return undefined;
+    });
+  });
+  return node;
+}
+
+/** Runs each producer into one merger, which ends when they all have. */
+function merging<T>(
+  scope: Scope,
+  inputs: readonly Node[],
+  produce: (input: Node, sink: Sink<T>, intake: Scope, position: number) => Wait,
+): Merger<T> {
+  const merger = new Merger<T>(scope);
+  const { intake } = merger;
+  const all = inputs.map((input, i) => merger.add((sink) => produce(input, sink, intake, i)));
+  whenOver(Promise.all(all) as Promise<never>, scope, () => intake.close());
+  return merger;
+}
+
+export function merge<T>(inputs: readonly Node[]): Node<T> {
+  const node: Node<T> = stage<T>('merge', [], inputs, (sink, parent) =>
+    junction(sink, parent, (scope) => merging(scope, inputsOf(node), start as never)),
+  );
+  return node;
+}
+
+type Combine<A, B, V> = (a: A, b: B) => Awaitable<V>;
+
+/** A stage over two inputs. `pair` makes the pairs, and `combine`, if given, replaces each. */
+function pairing<A, B, V>(
+  operator: string,
+  left: Node<A>,
+  other: unknown,
+  combine: Combine<A, B, V> | undefined,
+  pair: (inputs: Node[], sink: Sink<[A, B]>, scope: Scope, label: string) => Wait,
+): Node<V> {
+  const inputs = [left, toNode(operator, 'other', other)];
+  if (combine !== undefined) checkType(operator, 'combine', combine);
+  return stage(operator, [combine], inputs, (sink, scope, label) => {
+    const pairs = combine
+      ? new MapStep(([a, b]: [A, B]) => combine(a, b), sink, scope, label)
+      : (sink as Sink<[A, B]>);
+    return pair(inputs, pairs, scope, label);
+  });
+}
+
+/** Asks both inputs for one value at a time. */
+class Zipper<A, B> extends Feed<[A, B]> {
+  readonly size = 0;
+  readonly #queues: Queue<unknown>[];
+  #pair: unknown[] = [EMPTY, EMPTY];
+
+  constructor(inputs: Node[], scope: Scope, label: string) {
+    super();
+    this.#queues = inputs.map((input) => {
+      const queue = new Queue(scope, label, 0);
+      queue.arrived = this.arrived;
+      return queue.fill(input, queue);
+    });
+  }
+
+  poll(): Polled<[A, B]> {
+    const pair = this.#pair;
+    const wanted = this.#queues.filter((_, side) => pair[side] === EMPTY);
+    // Polling an empty queue starts a read, which must not happen while the other holds a failure.
+    for (const queue of wanted.sort((a, b) => b.size - a.size)) {
+      const item = queue.poll();
+      if (item instanceof Failed || item === END) return item;
+      pair[this.#queues.indexOf(queue)] = item;
+    }
+    if (pair.includes(EMPTY)) return EMPTY;
+    this.#pair = [EMPTY, EMPTY];
+    return pair as [A, B];
+  }
+}
+
+export function zip<A, B, V>(left: Node<A>, other: unknown, combine?: Combine<A, B, V>): Node<V> {
+  return pairing('zip', left, other, combine, (inputs, sink, parent, label) =>
+    junction(sink, parent, (scope) => new Zipper<A, B>(inputs, scope, label)),
+  );
+}
+
+export function zipLatest<A, B, V>(
+  left: Node<A>,
+  other: unknown,
+  combine?: Combine<A, B, V>,
+): Node<V> {
+  type Update = [side: number, value: unknown];
+  return pairing('zipLatest', left, other, combine, (inputs, sink, parent, label) => {
+    const newest: unknown[] = [EMPTY, EMPTY];
+    const apply = relay<Update>(sink, ([side, value]) => {
+      newest[side] = value;
+      return newest.includes(EMPTY) ? undefined : sink.push([...newest] as [A, B]);
+    });
+    const produce = async (input: Node, lane: Sink<Update>, intake: Scope, side: number) => {
+      let update: Update | undefined;
+      const tag = new MapStep((value) => (update = [side, retain(value)]), lane, intake, label);
+      await start(input, tag, intake);
+      if (!update) intake.close();
+    };
+    return junction(apply, parent, (scope) => merging(scope, inputs, produce));
+  });
+}

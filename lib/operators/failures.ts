@@ -1,0 +1,107 @@
+import { chain } from '../model/awaitable.js';
+import { checkType } from '../model/checks.js';
+import { SourceConsumedError } from '../model/errors.js';
+import { err, ok, type Result } from '../model/result.js';
+import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
+import type { Context, FailureOrigin, Retry } from '../model/types.js';
+import { type Node, stage, start, step } from '../runtime/node.js';
+import { section } from '../runtime/section.js';
+import { inners } from '../runtime/source.js';
+import { backoff } from './backoff.js';
+
+/** A sink that handles the failures that may be caught, and passes a fatal one on. */
+function catching<T>(
+  next: Sink<never>,
+  push: (value: T) => Wait,
+  handle: (failed: Failure) => Wait,
+): Sink<T> {
+  return { push, fail: (failed) => (failed.fatal ? next.fail(failed) : handle(failed)) };
+}
+
+export function results<T>(input: Node<T>): Node<Result<T>> {
+  return step('results', [], input, (sink) =>
+    catching(
+      sink,
+      (value) => sink.push(ok(value)),
+      ({ error }) => sink.push(err(error)),
+    ),
+  );
+}
+
+export function recover<T, U>(
+  input: Node<T>,
+  fn: (error: unknown, origin: FailureOrigin, context: Context) => unknown,
+): Node<T | U> {
+  checkType('recover', 'fn', fn);
+  return step('recover', [fn], input, (sink, scope, label) => {
+    let current: Failure;
+    const replace = (input: unknown, _: number, context: Context): unknown =>
+      chain(fn(current.error, { stage: current.stage, input }, context), (items) => items ?? []);
+    const runInner = inners<unknown, U>(replace, scope, label);
+    return catching(
+      sink,
+      (value) => sink.push(value),
+      (failed) => runInner(sink, scope, (current = failed).input),
+    );
+  });
+}
+
+export function retry<T>(
+  input: Node<T>,
+  policy: Retry,
+  options: { resetOnValue?: boolean | undefined } = {},
+): Node<T> {
+  const retries = backoff('retry', policy);
+  checkType('retry', 'options', options, 'object');
+  const { resetOnValue = false } = options;
+  checkType('retry', 'resetOnValue', resetOnValue, 'boolean');
+
+  return stage('retry', [policy], [input], async (sink, parent, label) => {
+    let attempt = 0;
+    /** The failure that ended the last attempt. */
+    let retrying: Failure | undefined;
+    do {
+      const previous = retrying;
+      retrying = undefined;
+      attempt++;
+      await section(sink, parent, (exit, scope) => {
+        const push = (value: T): Wait => {
+          if (resetOnValue) attempt = 1;
+          return exit.push(value);
+        };
+        const handle = (failed: Failure): Wait => {
+          if (previous && failed.error instanceof SourceConsumedError) {
+            // No attempt can succeed, and the error that began it all must not be lost.
+            failed.error.cause ??= previous.error;
+            return exit.fail(failed);
+          }
+          try {
+            if (!retries.allows(failed.error, attempt)) return exit.fail(failed);
+          } catch (error) {
+            return exit.fail(failure(error, label, failed.input));
+          }
+          retrying = failed;
+          return void scope.close();
+        };
+        return start(input, catching(exit, push, handle), scope);
+      });
+      if (retrying) await retries.pause(parent, attempt);
+    } while (retrying && !parent.closed);
+  });
+}
+
+export function finalize<T>(input: Node<T>, fn: () => unknown): Node<T> {
+  checkType('finally', 'fn', fn);
+  return stage('finally', [fn], [input], (sink, parent) =>
+    section(sink, parent, (exit, scope) => {
+      const upstream = scope.child();
+      const release = scope.hold();
+      void (async () => {
+        await upstream.clean();
+        await scope.cleanUp(fn);
+        release();
+      })();
+      return start(input, exit, upstream);
+    }),
+  );
+}

@@ -1,0 +1,73 @@
+import { checkAtLeast, checkCount } from '../model/checks.js';
+import { failure, type Sink, type Wait } from '../model/sink.js';
+import { type Node, probeOf, stage, start } from '../runtime/node.js';
+import type { Scope } from '../runtime/scope.js';
+import type { Cancel } from '../runtime/timer.js';
+import { Slot, slotStage } from './slot.js';
+
+export function chunk<T>(input: Node<T>, size: number): Node<T[]> {
+  checkCount('chunk', 'size', size);
+  return stage('chunk', [size], [input], (sink, scope) => {
+    let held: T[] = [];
+    const flush = (): Wait => {
+      const full = held;
+      held = [];
+      return full.length ? sink.push(full) : undefined;
+    };
+    const gather: Sink<T> = {
+      push: (value) => (held.push(value) < size ? undefined : flush()),
+      fail: (failed) => scope.after(flush(), () => sink.fail(failed)),
+    };
+    return scope.after(start(input, gather, scope), flush);
+  });
+}
+
+type Full<T> = (batch: readonly T[]) => boolean;
+
+class Batcher<T> extends Slot<T, T[]> {
+  readonly #maxWaitMs: number;
+  readonly #full: number | Full<T>;
+  readonly #scope: Scope;
+  readonly #label: string;
+  #cancelTimer: Cancel | undefined;
+
+  constructor(maxWaitMs: number, full: number | Full<T>, scope: Scope, label: string) {
+    super();
+    this.#maxWaitMs = maxWaitMs;
+    this.#full = typeof full === 'number' ? full : (probeOf(scope)?.callback(full) ?? full);
+    this.#scope = scope;
+    this.#label = label;
+  }
+
+  push(value: T): Wait {
+    const batch = (this.held ??= []);
+    const full = this.#full;
+    this.size = batch.push(value);
+    try {
+      if (typeof full === 'number' ? this.size >= full : full(batch)) {
+        this.release();
+        return this.space.wait();
+      }
+    } catch (error) {
+      return this.fail(failure(error, this.#label, value));
+    }
+    this.#cancelTimer ??= this.#scope.timer(this.#maxWaitMs, this.release);
+    return undefined;
+  }
+
+  protected taken(): void {
+    this.#cancelTimer?.();
+    this.#cancelTimer = undefined;
+  }
+}
+
+export function batch<T>(input: Node<T>, maxWaitMs: number, full: number | Full<T>): Node<T[]> {
+  checkAtLeast('batch', 'maxWaitMs', maxWaitMs);
+  if (typeof full !== 'function') checkCount('batch', 'full', full);
+  return slotStage(
+    'batch',
+    [maxWaitMs, full],
+    input,
+    (scope, label) => new Batcher(maxWaitMs, full, scope, label),
+  );
+}

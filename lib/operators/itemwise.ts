@@ -1,0 +1,117 @@
+import { chain } from '../model/awaitable.js';
+import { checkAtLeast, checkCount, checkType } from '../model/checks.js';
+import type { Result } from '../model/result.js';
+import { relay, type Sink } from '../model/sink.js';
+import type { Awaitable, Callback, CallOptions } from '../model/types.js';
+import { isEqual, retain } from '../model/value.js';
+import { junction } from '../runtime/feed.js';
+import { type Node, stage, start, step } from '../runtime/node.js';
+import { whenOver } from '../runtime/section.js';
+import { FilterStep, FoldStep, MapStep, type Reducer } from '../runtime/steps.js';
+import { withAttempts } from './attempts.js';
+import { backoff } from './backoff.js';
+import { unwrap } from './create.js';
+import { type Job, Pool } from './pool.js';
+
+/** A stage that calls `fn` for each value, as `options` say, and hands on its results or, for a test, the values that pass. */
+function calling<T, U>(
+  operator: string,
+  input: Node<T>,
+  args: [given: unknown, options: CallOptions | undefined],
+  fn: Callback<T, unknown>,
+  isTest = false,
+): Node<U> {
+  const Step = (isTest ? FilterStep : MapStep) as typeof MapStep<T, unknown>;
+  const [given, options] = args;
+  checkType(operator, 'fn', given);
+  if (options === undefined) {
+    return step(
+      operator,
+      args,
+      input,
+      (sink: Sink<U>, scope, label) => new Step(fn, sink, scope, label),
+    );
+  }
+  checkType(operator, 'options', options, 'object');
+  const { concurrency = 1, ordered = true, retry, timeoutMs = Infinity } = options;
+  checkCount(operator, 'concurrency', concurrency);
+  checkType(operator, 'ordered', ordered, 'boolean');
+  checkAtLeast(operator, 'timeoutMs', timeoutMs);
+  const policy = retry === undefined ? retry : backoff(operator, retry);
+
+  return stage<U>(operator, [given, { ...options }], [input], (sink, parent, label) => {
+    const call =
+      policy || timeoutMs < Infinity ? withAttempts(fn, policy, timeoutMs, parent, label) : fn;
+    if (concurrency === 1) return start(input, new Step(call, sink, parent, label), parent);
+    const deliver = relay<Job<T, unknown>>(sink, ({ value, result }) =>
+      isTest && !result ? undefined : sink.push((isTest ? value : result) as U),
+    );
+    return junction(deliver, parent, (scope) => {
+      const pool = new Pool(call, concurrency, ordered, scope, label);
+      whenOver(start(input, pool, scope), scope, () => pool.end());
+      return pool;
+    });
+  });
+}
+
+export function map<T, U>(
+  input: Node<T>,
+  fn: Callback<T, U>,
+  options?: CallOptions,
+): Node<Awaited<U>> {
+  return calling('map', input, [fn, options], fn);
+}
+
+export function mapErr<T, U>(
+  input: Node<T>,
+  fn: Callback<T, Awaitable<Result<U>>>,
+  options?: CallOptions,
+): Node<U> {
+  const call: Callback<T, Awaitable<U>> = (value, index, context) =>
+    chain(fn(value, index, context), (result) => unwrap('mapErr', result));
+  return calling('mapErr', input, [fn, options], call);
+}
+
+export function filter<T>(
+  input: Node<T>,
+  keep: Callback<T, unknown>,
+  options?: CallOptions,
+): Node<T> {
+  return calling('filter', input, [keep, options], keep, true);
+}
+
+export function tap<T>(input: Node<T>, fn: Callback<T, unknown>, options?: CallOptions): Node<T> {
+  const call: Callback<T, unknown> = (value, index, context) =>
+    chain(fn(value, index, context), () => true);
+  return calling('tap', input, [fn, options], call, true);
+}
+
+export function scan<T, S>(input: Node<T>, fn: Reducer<S, T>, initial: S): Node<S> {
+  checkType('scan', 'fn', fn);
+  return step(
+    'scan',
+    [fn],
+    input,
+    (sink, scope, label) => new FoldStep(fn, initial, true, sink, scope, label),
+  );
+}
+
+/** A predicate that passes the first of each stretch of values that are the same as that first. */
+export function changes<T>(same: (a: T, b: T) => boolean): (value: T) => Awaitable<boolean> {
+  let first: [T] | undefined;
+  return (value) =>
+    chain(!!first && same(first[0], value), (repeated) => {
+      if (!repeated) first = [retain(value)];
+      return !repeated;
+    });
+}
+
+export function distinct<T>(input: Node<T>, equals: (a: T, b: T) => boolean = isEqual): Node<T> {
+  checkType('distinct', 'equals', equals);
+  return step(
+    'distinct',
+    [],
+    input,
+    (sink, scope, label) => new FilterStep(changes(equals), sink, scope, label),
+  );
+}

@@ -1,0 +1,99 @@
+import { checkType } from '../model/checks.js';
+import { SourceConsumedError } from '../model/errors.js';
+import { failure } from '../model/sink.js';
+import { EMPTY, END, Failed, Feed, junction, type Polled } from '../runtime/feed.js';
+import { type Node, stage } from '../runtime/node.js';
+import { Queue } from '../runtime/queue.js';
+import type { Scope } from '../runtime/scope.js';
+import { MapStep, paired } from '../runtime/steps.js';
+import { changes } from './itemwise.js';
+
+/** A value, and whether it begins a run that has not been handed out yet. */
+type Member<T> = [value: T, leads: boolean];
+
+/** A feed whose items `poll` computes. */
+class View<T> extends Feed<T> {
+  readonly size = 0;
+  readonly poll: () => Polled<T>;
+
+  constructor(shared: Feed<unknown>, poll: () => Polled<T>) {
+    super();
+    this.arrived = shared.arrived;
+    this.poll = poll;
+  }
+}
+
+/** The outer stream and the current run take turns at one queue. */
+function split<T, R>(
+  queue: Queue<Member<T>>,
+  scope: Scope,
+  label: string,
+  wrap: (run: Node<T>) => R,
+): Feed<R> {
+  let head: Polled<Member<T>> = EMPTY;
+  /** The newest run. It is `skipped` once one of its items has gone unread. */
+  let current = { skipped: false };
+
+  const peek = (): Polled<Member<T>> => (head === EMPTY ? (head = queue.poll()) : head);
+  const take = <I>(item: I): I => {
+    head = EMPTY;
+    return item;
+  };
+  const consumed = (): Failed => {
+    const message = `${label}: a run can be read only once, and only before the next is asked for`;
+    return new Failed(failure(new SourceConsumedError(message), label));
+  };
+
+  const nextRun = (): R => {
+    const run = (current = { skipped: false });
+    let claimed = false;
+    const body: Node<T>['body'] = (sink, reader) => {
+      const repeated = claimed;
+      let refused = false;
+      claimed = true;
+      const poll = (): Polled<T> => {
+        if (refused) return END;
+        if (repeated || run.skipped || (run === current && scope.closed && head !== END)) {
+          refused = true;
+          return consumed();
+        }
+        const item = run === current ? peek() : END;
+        if (item === EMPTY || item === END) return item;
+        if (item instanceof Failed) return take(item);
+        return item[1] ? END : take(item[0]);
+      };
+      return junction(sink, reader, () => new View(queue, poll));
+    };
+    return wrap(stage('run', [], [], body));
+  };
+
+  scope.onClose(() => queue.arrived.ring());
+  return new View(queue, () => {
+    for (;;) {
+      const item = peek();
+      if (item === EMPTY || item === END) return item;
+      if (item instanceof Failed) return take(item);
+      if (item[1]) {
+        item[1] = false;
+        return nextRun();
+      }
+      take((current.skipped = true));
+    }
+  });
+}
+
+export function runs<T, R>(
+  input: Node<T>,
+  same: (a: T, b: T) => boolean,
+  wrap: (run: Node<T>) => R,
+): Node<R> {
+  checkType('runs', 'same', same);
+  const node = stage<R>('runs', [same], [input], (sink, parent, label) =>
+    junction(sink, parent, (scope) => {
+      const queue = new Queue<Member<T>>(scope, label, 0);
+      const mark = new MapStep(paired(changes(same)), queue, queue.intake, label);
+      return split(queue.fill(input, mark), scope, label, wrap);
+    }),
+  );
+  return { ...node, lends: true };
+}

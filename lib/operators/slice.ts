@@ -1,0 +1,79 @@
+import { chain } from '../model/awaitable.js';
+import { checkCount, checkSignal, checkType } from '../model/checks.js';
+import { relay, type Sink, type Wait } from '../model/sink.js';
+import type { Callback } from '../model/types.js';
+import { onAbort } from '../runtime/abort.js';
+import { type Node, stage, start, step } from '../runtime/node.js';
+import type { Scope } from '../runtime/scope.js';
+import { section } from '../runtime/section.js';
+import { FilterStep, MapStep, paired } from '../runtime/steps.js';
+
+export function take<T>(input: Node<T>, count: number): Node<T> {
+  checkCount('take', 'count', count, 0);
+  return stage('take', [count], [input], (sink, parent) =>
+    section(sink, parent, (exit, scope) => {
+      let left = count;
+      const close = (): undefined => void scope.close();
+      const push = (value: T): Wait => {
+        if (--left) return exit.push(value);
+        if (input.lends) return scope.after(exit.push(value), close);
+        close();
+        return exit.push(value);
+      };
+      return count ? start(input, relay(exit, push), scope) : undefined;
+    }),
+  );
+}
+
+export function takeWhile<T>(input: Node<T>, keep: Callback<T, unknown>): Node<T> {
+  checkType('takeWhile', 'keep', keep);
+  return stage('takeWhile', [keep], [input], (sink, parent, label) =>
+    section(sink, parent, (exit, scope) => {
+      // Only the predicate's own failure comes this way, and it is the last item.
+      const verdict: Sink<[T, unknown]> = {
+        push: ([value, kept]) => (kept ? exit.push(value) : void scope.close()),
+        fail(failure) {
+          scope.close();
+          return exit.fail(failure);
+        },
+      };
+      const test = new MapStep(paired(keep), verdict, scope, label);
+      return start(
+        input,
+        relay(exit, (value) => test.push(value)),
+        scope,
+      );
+    }),
+  );
+}
+
+export function takeUntil<T>(input: Node<T>, stop: AbortSignal): Node<T> {
+  checkSignal('takeUntil', 'stop', stop);
+  // It ends at once, so that batches downstream flush while the input is still cleaning up.
+  const closed = (scope: Scope): Wait => new Promise((resolve) => scope.onClose(resolve));
+  return stage('takeUntil', [], [input], (sink, parent) => {
+    const body = (exit: Sink<T>, scope: Scope): Wait => {
+      scope.onClose(onAbort(stop, () => scope.close(stop.reason)));
+      return start(input, exit, scope);
+    };
+    return section(sink, parent, body, closed);
+  });
+}
+
+export function drop<T>(input: Node<T>, count: number): Node<T> {
+  checkCount('drop', 'count', count, 0);
+  return step('drop', [count], input, (sink: Sink<T>) => {
+    let seen = 0;
+    return relay(sink, (value) => (seen++ < count ? undefined : sink.push(value)));
+  });
+}
+
+export function dropWhile<T>(input: Node<T>, skip: Callback<T, unknown>): Node<T> {
+  checkType('dropWhile', 'skip', skip);
+  return step('dropWhile', [skip], input, (sink: Sink<T>, scope, label) => {
+    let passing = false;
+    const keep: Callback<T, unknown> = (value, index, context) =>
+      passing || chain(skip(value, index, context), (skipped) => (passing = !skipped));
+    return new FilterStep(keep, sink, scope, label);
+  });
+}

@@ -1,0 +1,158 @@
+import { checkAtLeast, checkCount, checkPeriod, checkType } from '../model/checks.js';
+import { TimeoutError } from '../model/errors.js';
+import { failure, relay, type Sink, type Wait } from '../model/sink.js';
+import { type Node, probeOf, stage, start, step } from '../runtime/node.js';
+import { Ring } from '../runtime/ring.js';
+import type { Scope } from '../runtime/scope.js';
+import { section } from '../runtime/section.js';
+import type { Cancel } from '../runtime/timer.js';
+import { Slot, slotStage } from './slot.js';
+
+/** A slot for the newest value, with the timer that releases it. */
+abstract class Newest<T> extends Slot<T, T> {
+  protected readonly ms: number;
+  protected readonly scope: Scope;
+
+  constructor(ms: number, scope: Scope) {
+    super();
+    this.ms = ms;
+    this.scope = scope;
+  }
+
+  push(value: T): Wait {
+    // A value that is due is not replaced under a consumer that is about to take it.
+    if (this.released && this.idle)
+      return this.scope.after(this.space.wait(), () => this.push(value));
+    this.dropped += this.size;
+    this.size = 1;
+    this.held = value;
+    this.schedule();
+    return undefined;
+  }
+
+  protected abstract schedule(): void;
+}
+
+class Debouncer<T> extends Newest<T> {
+  readonly #maxWaitMs: number;
+  #cancelQuiet: Cancel | undefined;
+  #cancelLimit: Cancel | undefined;
+
+  constructor(ms: number, maxWaitMs: number, scope: Scope) {
+    super(ms, scope);
+    this.#maxWaitMs = maxWaitMs;
+  }
+
+  protected schedule(): void {
+    this.#cancelLimit ??= this.scope.timer(this.#maxWaitMs, this.release);
+    // Otherwise the limit always comes first, and a timer for each value is saved.
+    if (this.ms >= this.#maxWaitMs) return;
+    this.#cancelQuiet?.();
+    this.#cancelQuiet = this.scope.timer(this.ms, this.release);
+  }
+
+  protected taken(): void {
+    this.#cancelQuiet?.();
+    this.#cancelLimit?.();
+    this.#cancelLimit = undefined;
+  }
+}
+
+export function debounce<T>(
+  input: Node<T>,
+  ms: number,
+  options: { maxWaitMs?: number | undefined } = {},
+): Node<T> {
+  checkAtLeast('debounce', 'ms', ms);
+  checkType('debounce', 'options', options, 'object');
+  const { maxWaitMs = ms } = options;
+  checkAtLeast('debounce', 'maxWaitMs', maxWaitMs);
+  return slotStage(
+    'debounce',
+    [ms, { ...options }],
+    input,
+    (scope) => new Debouncer(ms, maxWaitMs, scope),
+  );
+}
+
+class Throttler<T> extends Newest<T> {
+  #cooling = false;
+
+  protected schedule(): void {
+    if (this.size && !this.#cooling) this.release();
+  }
+
+  protected taken(): void {
+    this.#cooling = true;
+    this.scope.timer(this.ms, () => {
+      this.#cooling = false;
+      this.schedule();
+    });
+  }
+
+  /** The last value keeps the pace too. */
+  protected override flush(): void {
+    this.schedule();
+  }
+}
+
+export function throttle<T>(input: Node<T>, ms: number): Node<T> {
+  checkAtLeast('throttle', 'ms', ms);
+  return slotStage('throttle', [ms], input, (scope) => new Throttler(ms, scope));
+}
+
+export function rateLimit<T>(input: Node<T>, count: number, perMs: number): Node<T> {
+  checkCount('rateLimit', 'count', count);
+  checkPeriod('rateLimit', 'perMs', perMs);
+  return step('rateLimit', [count, perMs], input, (sink: Sink<T>, scope) => {
+    /** When each of the values in the current window stops counting. */
+    const expiries = new Ring<number>();
+    // Timers may fire a little early, so the clock has the last word.
+    const delay = (): number => {
+      const now = performance.now();
+      while (expiries.size && expiries.at(0) <= now) expiries.shift();
+      return expiries.size < count ? 0 : Math.ceil(expiries.at(0) - now);
+    };
+    const hold = async (): Promise<void> => {
+      for (let ms; !scope.closed && (ms = delay());) await scope.sleep(ms);
+    };
+    const timedHold = probeOf(scope)?.callback(hold) ?? hold;
+    return relay(sink, (value) =>
+      scope.after(delay() ? timedHold() : undefined, () => {
+        const wait = sink.push(value);
+        // Stamped afterwards, so the limit holds by the consumer's clock too.
+        expiries.push(performance.now() + perMs);
+        return wait;
+      }),
+    );
+  });
+}
+
+export function timeout<T>(input: Node<T>, ms: number): Node<T> {
+  checkAtLeast('timeout', 'ms', ms);
+  return stage('timeout', [ms], [input], (sink, parent, label) =>
+    section(sink, parent, (exit, scope) => {
+      let cancel: Cancel;
+      const arm = (): undefined => {
+        cancel = scope.timer(ms, () => {
+          const error = new TimeoutError(`${label}: no item came within ${ms} ms`);
+          scope.close(error);
+          return exit.fail(failure(error, label));
+        });
+      };
+      const untimed = (deliver: () => Wait): Wait => {
+        cancel();
+        return scope.after(deliver(), arm);
+      };
+      arm();
+      return start(
+        input,
+        {
+          push: (value) => untimed(() => exit.push(value)),
+          fail: (failed) => untimed(() => exit.fail(failed)),
+        },
+        scope,
+      );
+    }),
+  );
+}

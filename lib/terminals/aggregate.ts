@@ -1,0 +1,134 @@
+import { chain, noop } from '../model/awaitable.js';
+import { checkCount, checkType } from '../model/checks.js';
+import { EmptyError, MoreThanOneError } from '../model/errors.js';
+import type { Sink } from '../model/sink.js';
+import type { Callback, Run } from '../model/types.js';
+import { EMPTY } from '../runtime/feed.js';
+import type { Node } from '../runtime/node.js';
+import { Ring } from '../runtime/ring.js';
+import type { Execution } from '../runtime/run.js';
+import { FilterStep, FoldStep, MapStep, type Reducer } from '../runtime/steps.js';
+import { consume, Terminal } from './consume.js';
+
+function present<T>(method: string, value: T | typeof EMPTY): T {
+  if (value === EMPTY) throw new EmptyError(`${method}: the Cascade has no item`);
+  return value;
+}
+
+export function collect<T>(node: Node<T>, run?: Run): Promise<T[]> {
+  const values: T[] = [];
+  const create = (execution: Execution): Sink<T> =>
+    new Terminal(execution, (value) => void values.push(value));
+  return consume('collect', node, run, create, () => values);
+}
+
+export function count(node: Node, run?: Run): Promise<number> {
+  let total = 0;
+  const create = (execution: Execution): Sink<unknown> =>
+    new Terminal(execution, () => void total++);
+  return consume('count', node, run, create, () => total);
+}
+
+export function drain(node: Node, run?: Run): Promise<void> {
+  return consume('drain', node, run, (execution) => new Terminal(execution), noop);
+}
+
+export function forEach<T>(node: Node<T>, fn: Callback<T, unknown>, run?: Run): Promise<void> {
+  const create = (execution: Execution): Sink<T> => {
+    checkType('forEach', 'fn', fn);
+    return new MapStep(fn, new Terminal(execution), execution.scope, 'forEach');
+  };
+  return consume('forEach', node, run, create, noop);
+}
+
+export function last<T>(node: Node<T>, size: number, run?: Run): Promise<T[]> {
+  const kept = new Ring<T>();
+  const create = (execution: Execution): Sink<T> => {
+    checkCount('last', 'count', size, 0);
+    return new Terminal(execution, (value): undefined => {
+      kept.push(value);
+      if (kept.size > size) kept.shift();
+    });
+  };
+  return consume('last', node, run, create, () => kept.toArray());
+}
+
+/** `undefined` is a start value like any other, so only the length of `rest` tells if one is given. */
+export function reduce<T, S>(
+  node: Node<T>,
+  fn: Reducer<S, T>,
+  rest: [initial?: S, run?: Run | undefined],
+): Promise<S> {
+  const seeded = rest.length > 0;
+  const reducer: Reducer<S, T> = seeded
+    ? fn
+    : (state, value, index, context) =>
+        index ? fn(state, value, index, context) : (value as never);
+  let fold: FoldStep<T, S>;
+  const create = (execution: Execution): Sink<T> => {
+    checkType('reduce', 'fn', fn);
+    const initial = (seeded ? rest[0] : EMPTY) as S;
+    return (fold = new FoldStep(
+      reducer,
+      initial,
+      false,
+      new Terminal(execution),
+      execution.scope,
+      'reduce',
+    ));
+  };
+  return consume('reduce', node, rest[1], create, () => present('reduce', fold.state));
+}
+
+export function one<T>(node: Node<T>, run?: Run): Promise<T> {
+  let only: T | typeof EMPTY = EMPTY;
+  const create = (execution: Execution): Sink<T> =>
+    new Terminal(execution, (value): undefined => {
+      if (only === EMPTY) only = value;
+      else execution.fail(new MoreThanOneError('one: the Cascade has more than one item'));
+    });
+  return consume('one', node, run, create, () => present('one', only));
+}
+
+/** Stops at the first value for which `match` gives `wanted`. `result` gets it, or `EMPTY`. */
+function search<T, R>(
+  method: string,
+  node: Node<T>,
+  match: Callback<T, unknown>,
+  wanted: boolean,
+  run: Run | undefined,
+  result: (found: T | typeof EMPTY) => R,
+): Promise<R> {
+  let found: T | typeof EMPTY = EMPTY;
+  const test: Callback<T, unknown> = (value, index, context) =>
+    chain(match(value, index, context), (matched) => !!matched === wanted);
+  const create = (execution: Execution): Sink<T> => {
+    checkType(method, 'match', match);
+    const stop = new Terminal<T>(execution, (value): undefined => {
+      found = value;
+      execution.scope.close();
+    });
+    return new FilterStep(test, stop, execution.scope, method);
+  };
+  return consume(method, node, run, create, () => result(found));
+}
+
+export function first<T>(node: Node<T>, run?: Run): Promise<T> {
+  return search('first', node, noop, false, run, (found) => present('first', found));
+}
+
+export function find<T>(
+  node: Node<T>,
+  match: Callback<T, unknown>,
+  run?: Run,
+): Promise<T | undefined> {
+  return search('find', node, match, true, run, (found) => (found === EMPTY ? undefined : found));
+}
+
+export function some<T>(node: Node<T>, match: Callback<T, unknown>, run?: Run): Promise<boolean> {
+  return search('some', node, match, true, run, (found) => found !== EMPTY);
+}
+
+export function every<T>(node: Node<T>, match: Callback<T, unknown>, run?: Run): Promise<boolean> {
+  return search('every', node, match, false, run, (found) => found === EMPTY);
+}

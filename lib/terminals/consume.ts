@@ -1,0 +1,44 @@
+import { noop } from '../model/awaitable.js';
+import type { Failure, Sink, Wait } from '../model/sink.js';
+import type { Run } from '../model/types.js';
+import type { Node } from '../runtime/node.js';
+import { Execution, runOptions } from '../runtime/run.js';
+
+/** The last sink of a run. It stops the run at the first failure. */
+export class Terminal<T> implements Sink<T> {
+  readonly push: (value: T) => Wait;
+  readonly #execution: Execution;
+
+  constructor(execution: Execution, push: (value: T) => Wait = noop) {
+    this.#execution = execution;
+    this.push = push;
+  }
+
+  fail(failure: Failure): undefined {
+    this.#execution.fail(failure.error);
+  }
+}
+
+/**
+ * Runs `node` into the sink that `create` makes. When the run has ended clean, resolves with
+ * `result()`. Whatever either function throws is a rejection.
+ */
+export function consume<T, R>(
+  method: string,
+  node: Node<T>,
+  run: Run | undefined,
+  create: (execution: Execution) => Sink<T>,
+  result: () => R,
+): Promise<R> {
+  return new Promise((resolve, reject) => {
+    const execution = new Execution(runOptions(method, run), (outcome) => {
+      try {
+        if (!outcome.ok) throw outcome.error;
+        resolve(result());
+      } catch (error) {
+        reject(error);
+      }
+    });
+    execution.start(node, create(execution), method);
+  });
+}

@@ -1,0 +1,144 @@
+import { checkSignal } from '../model/checks.js';
+import type { Result } from '../model/result.js';
+import type { Failure, Sink, Wait } from '../model/sink.js';
+import type { Cursor, Run } from '../model/types.js';
+import { onAbort } from '../runtime/abort.js';
+import { Bell } from '../runtime/bell.js';
+import { EMPTY, Failed } from '../runtime/feed.js';
+import type { Node } from '../runtime/node.js';
+import { Ring } from '../runtime/ring.js';
+import { Execution, runOptions } from '../runtime/run.js';
+import { INTERRUPT } from '../runtime/streams.js';
+
+type Next<T> = IteratorResult<T, undefined>;
+
+interface Request<T> {
+  readonly resolve: (result: Next<T>) => void;
+  readonly reject: (error: unknown) => void;
+  readonly consumes: boolean;
+}
+
+/** A run that produces an item only when a request is waiting for one. */
+export class Reader<T> implements Sink<T> {
+  /** Told when the run has ended clean, before any request is. */
+  onSettled: ((outcome: Result<void>) => void) | undefined;
+  readonly #execution: Execution;
+  readonly #resumable: boolean;
+  readonly #requests = new Ring<Request<T>>();
+  readonly #demand = new Bell();
+  #start: (() => void) | undefined;
+  /** An item that was peeked at, or whose request was withdrawn. */
+  #held: T | Failed | typeof EMPTY = EMPTY;
+  /** How the run ended, until `close` or the report of its error leaves nothing more to tell. */
+  #outcome: Result<void> | undefined;
+  #state: 'open' | 'ended' | 'closed' = 'open';
+
+  /** @param resumable Whether reading goes on after a failure. */
+  constructor(method: string, node: Node<T>, run: Run | undefined, resumable: boolean) {
+    this.#resumable = resumable;
+    this.#execution = new Execution(runOptions(method, run), (outcome) => {
+      this.#outcome = outcome;
+      this.#held = EMPTY;
+      if (this.#state === 'open') this.#state = 'ended';
+      this.onSettled?.(outcome);
+      this.#serve();
+    });
+    this.#start = () => {
+      this.#start = undefined;
+      this.#execution.start(node, this, method);
+    };
+  }
+
+  push(item: T | Failed): Wait {
+    this.#held = item;
+    this.#serve();
+    return this.#requests.size ? undefined : this.#demand.wait();
+  }
+
+  fail(failure: Failure): Wait {
+    if (this.#resumable && !failure.fatal) return this.push(new Failed(failure));
+    return void this.#execution.fail(failure.error);
+  }
+
+  read(consumes: boolean, signal?: AbortSignal): Promise<Next<T>> {
+    return new Promise((resolve, reject) => {
+      const request = { resolve, reject, consumes };
+      this.#requests.push(signal === undefined ? request : this.#withdrawable(request, signal));
+      this.#start?.();
+      this.#serve();
+      if (this.#requests.size) this.#demand.ring();
+    });
+  }
+
+  close(): Promise<void> {
+    this.#state = 'closed';
+    const closing = this.#execution.close();
+    this.#start?.();
+    this.#serve();
+    return closing;
+  }
+
+  #serve(): void {
+    const requests = this.#requests;
+    while (requests.size) {
+      const item = this.#held;
+      const outcome = this.#outcome;
+      if (this.#state === 'open') {
+        if (item === EMPTY || this.#execution.scope.closed) return;
+        const { resolve, reject, consumes } = requests.shift();
+        if (consumes) this.#held = EMPTY;
+        if (item instanceof Failed) reject(item.failure.error);
+        else resolve({ done: false, value: item });
+      } else if (this.#state === 'ended' && outcome?.ok === false) {
+        // A cursor keeps rejecting, so that an abort is never taken for the end.
+        if (!this.#resumable) this.#state = 'closed';
+        requests.shift().reject(outcome.error);
+      } else {
+        requests.shift().resolve({ done: true, value: undefined });
+      }
+    }
+  }
+
+  #withdrawable(request: Request<T>, signal: AbortSignal): Request<T> {
+    checkSignal(request.consumes ? 'next' : 'peek', 'signal', signal);
+    signal.throwIfAborted();
+    const detach = onAbort(signal, () => {
+      this.#requests.delete(guarded);
+      guarded.reject(signal.reason);
+    });
+    const guarded: Request<T> = {
+      consumes: request.consumes,
+      resolve: (result) => (detach(), request.resolve(result)),
+      reject: (error) => (detach(), request.reject(error)),
+    };
+    return guarded;
+  }
+}
+
+export function iterator<T>(reader: Reader<T>): AsyncIterableIterator<T> & AsyncDisposable {
+  const close = (): Promise<void> => reader.close();
+  const self = {
+    next: () => reader.read(true),
+    return: (value?: unknown) => close().then(() => ({ done: true as const, value })),
+    [Symbol.asyncIterator]: () => self,
+    [Symbol.asyncDispose]: close,
+    [INTERRUPT]: close,
+  };
+  return self;
+}
+
+export function iterate<T>(node: Node<T>, run?: Run): AsyncIterableIterator<T> & AsyncDisposable {
+  return iterator(new Reader('iterate', node, run, false));
+}
+
+export function open<T>(node: Node<T>, run?: Run): Cursor<T> {
+  const reader = new Reader('open', node, run, true);
+  const items = iterator(reader);
+  return {
+    next: (signal) => reader.read(true, signal),
+    peek: (signal) => reader.read(false, signal),
+    close: () => reader.close(),
+    [Symbol.asyncIterator]: () => items,
+    [Symbol.asyncDispose]: () => reader.close(),
+  };
+}

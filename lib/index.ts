@@ -1,0 +1,44 @@
+export { Cascade } from './cascade.js';
+export { explain } from './inspect/explain.js';
+export { toMermaid } from './inspect/mermaid.js';
+export { Monitor } from './inspect/monitor.js';
+export type { Operator } from './io/operator.js';
+export { pipeThrough } from './io/pipe-through.js';
+export { toReadableStream } from './io/readable.js';
+export { jsonLines, lines, type TextOptions } from './io/text.js';
+export { writeTo } from './io/write-to.js';
+export {
+  BufferOverflowError,
+  ClosedPipeError,
+  EmptyError,
+  LineError,
+  MoreThanOneError,
+  SourceConsumedError,
+  TimeoutError,
+} from './model/errors.js';
+export { err, ok, type Result } from './model/result.js';
+export type { Stage, StageStats } from './model/stage.js';
+export type {
+  Awaitable,
+  BufferOptions,
+  Callback,
+  CallOptions,
+  Context,
+  Cursor,
+  FailureOrigin,
+  ItemOf,
+  Items,
+  Overflow,
+  Retry,
+  Run,
+  RunOptions,
+  Source,
+} from './model/types.js';
+export type { Value } from './model/value.js';
+export { FanOut, type FanOutOptions } from './sharing/fan-out.js';
+export { type Lease, type LeaseOptions, Leaser } from './sharing/lease.js';
+export { fromStreamer, pipe, type PipeSender } from './sharing/pipe.js';
+export { concat, merge } from './sources/combine.js';
+export { interval } from './sources/interval.js';
+export { fromEvent, fromObservable } from './sources/push.js';
+export { range } from './sources/range.js';

@@ -1,0 +1,106 @@
+import { isObject } from '../model/awaitable.js';
+import type { Sink, Wait } from '../model/sink.js';
+import type { StageStats } from '../model/stage.js';
+import type { Node } from '../runtime/node.js';
+import type { Scope } from '../runtime/scope.js';
+import { describeGraph } from './explain.js';
+import { type Ledger, observed, StageProbe } from './probe.js';
+import { formatReport } from './report.js';
+import { Span, Stopwatch } from './span.js';
+import { Tally } from './tally.js';
+
+/**
+ * Counts and times each stage of the runs that it is given to, live. Runs of the same Cascade add
+ * up, and inner runs count towards the stage that started them. The terminal is the last stage.
+ *
+ * @example
+ * ```ts
+ * const monitor = new Monitor();
+ * await range(5)
+ *   .map((n) => new Promise((resolve) => setTimeout(resolve, 10, n)))
+ *   .named('fetch')
+ *   .drain({ monitor });
+ * monitor.bottleneck()?.label; // => 'fetch'
+ * ```
+ */
+export class Monitor {
+  readonly #tallies: Tally[] = [];
+  readonly #byNode = new Map<Node, Tally>();
+  /** By the terminal's name and its input's id. */
+  readonly #terminals = new Map<string, Tally>();
+  readonly #ledger: Ledger = { watch: new Stopwatch(), tallyOf: (node) => this.#tallyOf(node) };
+
+  /** The figures of every stage at this moment, sources first. */
+  snapshot(): StageStats[] {
+    const now = performance.now();
+    return this.#tallies.map((tally) => tally.stats(now));
+  }
+
+  /** The stage that limits throughput: the one with the most busy time for each call it may run at once. */
+  bottleneck(): StageStats | undefined {
+    const now = performance.now();
+    return this.#slowest(now)?.stats(now);
+  }
+
+  /** The snapshot as a plain-text table, with the bottleneck marked. */
+  report(): string {
+    const now = performance.now();
+    const rows = this.#tallies.map((tally) => ({ ...tally.stats(now), load: tally.load(now) }));
+    return formatReport(rows, this.#slowest(now)?.id);
+  }
+
+  /** @internal */
+  watch<T>(node: Node<T>, sink: Sink<T>, scope: Scope, terminal: string): Wait {
+    const input = this.#tallyOf(node).id;
+    const key = `${terminal} ${input}`;
+    const tally =
+      this.#terminals.get(key) ??
+      this.#add({ operator: terminal, label: terminal, inputs: [input] });
+    this.#terminals.set(key, tally);
+    if (scope.closed) return undefined;
+
+    // The terminal is busy from each item until it asks for the next.
+    const span = new Span(tally, this.#ledger.watch);
+    const taken = (failed: boolean): void => {
+      tally.count(failed);
+      span.run();
+    };
+    const suspending = (wait: Wait): Wait => {
+      if (wait) span.suspend();
+      return wait;
+    };
+    const timed: Sink<T> = {
+      push: (value) => suspending(sink.push(value)),
+      fail: (failure) => suspending(sink.fail(failure)),
+    };
+    scope.onClose(() => span.stop());
+    return new StageProbe(this.#ledger, tally, scope).start(
+      node,
+      observed(timed, taken, () => span.stop()),
+      scope,
+    );
+  }
+
+  #tallyOf(node: Node): Tally {
+    return describeGraph(node, this.#byNode, ({ args }, stage) => {
+      const { concurrency } = args.find(isObject) ?? {};
+      return this.#add(stage, concurrency as number | undefined);
+    });
+  }
+
+  #add(
+    stage: { operator: string; label: string; inputs: readonly number[] },
+    concurrency?: number,
+  ): Tally {
+    const tally = new Tally({ id: this.#tallies.length, ...stage }, concurrency);
+    this.#tallies.push(tally);
+    return tally;
+  }
+
+  #slowest(now: number): Tally | undefined {
+    let slowest: Tally | undefined;
+    for (const tally of this.#tallies)
+      if (tally.load(now) > (slowest?.load(now) ?? 0)) slowest = tally;
+    return slowest;
+  }
+}

@@ -1,0 +1,175 @@
+import { isThenable, noop } from '../model/awaitable.js';
+import type { Sink, Wait } from '../model/sink.js';
+import { labelOf, type Node, type Probe, type Producer } from '../runtime/node.js';
+import type { Scope } from '../runtime/scope.js';
+import { Span, type Stopwatch } from './span.js';
+import type { Buffer, Tally } from './tally.js';
+
+/** What a probe needs from its monitor. */
+export interface Ledger {
+  readonly watch: Stopwatch;
+  tallyOf(node: Node): Tally;
+}
+
+/** Stages that read their input while they produce. Waiting for that input is not their work. */
+const READS_ITS_INPUT = ['transform', 'pipeThrough'];
+
+/** Passes items on. Calls `taken` as the consumer gets one, and `asked` when it wants the next. */
+export function observed<T>(
+  sink: Sink<T>,
+  taken: (failed: boolean) => void,
+  asked: () => void,
+): Sink<T> {
+  const then = (wait: Wait): Wait => (wait ? wait.then(asked) : void asked());
+  return {
+    push(value) {
+      taken(false);
+      return then(sink.push(value));
+    },
+    fail(failure) {
+      taken(true);
+      return then(sink.fail(failure));
+    },
+  };
+}
+
+/** Runs `body` in a scope of its own, and calls `done` when that ends, by any road. */
+function within(parent: Scope, done: () => void, body: (scope: Scope) => Wait): Wait {
+  const scope = parent.child();
+  scope.onClose(done);
+  const running = body(scope);
+  return running ? running.then(() => scope.end()) : void scope.end();
+}
+
+/** Inside a source or an inner run, which is timed as a whole: only its buffers are counted. */
+class InnerProbe implements Probe {
+  protected readonly tally: Tally;
+
+  constructor(tally: Tally) {
+    this.tally = tally;
+  }
+
+  start<T>(node: Node<T>, sink: Sink<T>, scope: Scope): Wait {
+    return node.body(sink, scope, labelOf(node));
+  }
+
+  callback<A extends unknown[], R>(fn: (...args: A) => R): (...args: A) => R {
+    return fn;
+  }
+
+  producer<T, A extends unknown[]>(body: Producer<T, A>): Producer<T, A> {
+    return body;
+  }
+
+  buffer(buffer: Buffer & { poll?(): unknown }, scope: Scope): void {
+    scope.onClose(this.tally.addBuffer(buffer));
+    const poll = buffer.poll?.bind(buffer);
+    if (!poll) return;
+    // A buffer is at its fullest just before it is polled.
+    buffer.poll = () => {
+      this.tally.sample(buffer);
+      return poll();
+    };
+  }
+}
+
+/** Measures one stage in one run. */
+export class StageProbe extends InnerProbe {
+  readonly #ledger: Ledger;
+  readonly #scope: Scope;
+  readonly #readsInput: boolean;
+  /** The calls in flight, which stop counting when the stage's work has been left behind. */
+  readonly #calls = new Set<Span>();
+  /** Whether the stage is waiting for an item of its input, and who needs to know. */
+  #starved = false;
+  #onStarved: () => void = noop;
+
+  /** Attaches itself to `scope`, where the stage runs. */
+  constructor(ledger: Ledger, tally: Tally, scope: Scope, operator = '') {
+    super(tally);
+    this.#ledger = ledger;
+    this.#scope = scope;
+    this.#readsInput = READS_ITS_INPUT.includes(operator);
+    scope.probe = this;
+    scope.onClose(() => {
+      if (this.#calls.size)
+        void scope.clean()?.then(() => this.#calls.forEach((span) => span.stop()));
+    });
+  }
+
+  override start<T>(node: Node<T>, sink: Sink<T>, parent: Scope): Wait {
+    const tally = this.#ledger.tallyOf(node);
+    const starve = (starved: boolean): void => {
+      this.#starved = starved;
+      this.#onStarved();
+    };
+    return within(
+      parent,
+      () => starve(false),
+      (scope) => {
+        const probe = new StageProbe(this.#ledger, tally, scope, node.operator);
+        const taken = (failed: boolean): void => {
+          tally.count(failed);
+          starve(false);
+        };
+        const asked = (): void => starve(!scope.closed);
+        const body = node.inputs.length ? node.body : probe.producer(node.body);
+        asked();
+        return body(observed(sink, taken, asked), scope, labelOf(node));
+      },
+    );
+  }
+
+  override callback<A extends unknown[], R>(fn: (...args: A) => R): (...args: A) => R {
+    return (...args) => {
+      const span = new Span(this.tally, this.#ledger.watch);
+      let pending = false;
+      span.run();
+      try {
+        const result = fn(...args);
+        if (!isThenable(result)) return result;
+        pending = true;
+        span.suspend();
+        if (this.#scope.closed) span.stop();
+        this.#calls.add(span);
+        // The caller gets this promise, so a lazy thenable is still started only once.
+        return Promise.resolve(result).finally(() => {
+          this.#calls.delete(span);
+          span.stop();
+        }) as R;
+      } finally {
+        if (!pending) span.stop();
+      }
+    };
+  }
+
+  /** Times `body` from each request of its consumer to the item that answers it. */
+  override producer<T, A extends unknown[]>(body: Producer<T, A>): Producer<T, A> {
+    const inner = new InnerProbe(this.tally);
+    return (sink, parent, ...args) => {
+      const span = new Span(this.tally, this.#ledger.watch);
+      let wanted = false;
+      const update = (): void =>
+        wanted && !(this.#readsInput && this.#starved) ? span.wait() : span.stop();
+      const want = (now: boolean): void => {
+        wanted = now;
+        update();
+      };
+      if (this.#readsInput) this.#onStarved = update;
+      return within(
+        parent,
+        () => want(false),
+        (scope) => {
+          const asked = (): void => want(!scope.closed);
+          scope.probe = inner;
+          asked();
+          return body(
+            observed(sink, () => want(false), asked),
+            scope,
+            ...args,
+          );
+        },
+      );
+    };
+  }
+}

@@ -1,0 +1,90 @@
+import type { Stage, StageStats } from '../model/stage.js';
+
+export interface Buffer {
+  readonly size: number;
+  readonly dropped: number;
+}
+
+/** The running figures of one stage, over all runs. */
+export class Tally {
+  readonly id: number;
+  readonly #stage: Stage;
+  /** How many calls the stage may have in flight in one run. */
+  readonly #concurrency: number;
+  readonly #buffers = new Set<Buffer>();
+  #values = 0;
+  #failures = 0;
+  /** By buffers that are gone. */
+  #dropped = 0;
+  #maxQueued = 0;
+  #inFlight = 0;
+  #maxInFlight = 1;
+  /** Of work that has ended. */
+  #busyMs = 0;
+  /** The start times of the work in flight, added up. */
+  #startedAt = 0;
+
+  constructor(stage: Stage, concurrency = 1) {
+    this.id = stage.id;
+    this.#stage = stage;
+    this.#concurrency = concurrency;
+  }
+
+  count(failed: boolean): void {
+    if (failed) this.#failures++;
+    else this.#values++;
+  }
+
+  begin(now: number): void {
+    this.#startedAt += now;
+    this.#maxInFlight = Math.max(this.#maxInFlight, ++this.#inFlight);
+  }
+
+  end(startedAt: number, busyMs: number): void {
+    this.#startedAt = --this.#inFlight ? this.#startedAt - startedAt : 0;
+    this.#busyMs += busyMs;
+  }
+
+  /** Returns the function that lets go of the buffer. */
+  addBuffer(buffer: Buffer): () => void {
+    this.#buffers.add(buffer);
+    return () => {
+      this.sample(buffer);
+      this.#dropped += buffer.dropped;
+      this.#buffers.delete(buffer);
+    };
+  }
+
+  sample({ size }: Buffer): void {
+    if (size > this.#maxQueued) this.#maxQueued = size;
+  }
+
+  stats(now: number): StageStats {
+    let queued = 0;
+    let dropped = this.#dropped;
+    for (const buffer of this.#buffers) {
+      this.sample(buffer);
+      queued += buffer.size;
+      dropped += buffer.dropped;
+    }
+    return {
+      ...this.#stage,
+      values: this.#values,
+      failures: this.#failures,
+      dropped,
+      inFlight: this.#inFlight,
+      queued,
+      maxQueued: this.#maxQueued,
+      busyMs: this.#busy(now),
+    };
+  }
+
+  /** The least time that its work so far could have taken, given its concurrency. */
+  load(now: number): number {
+    return this.#busy(now) / (this.#concurrency < Infinity ? this.#concurrency : this.#maxInFlight);
+  }
+
+  #busy(now: number): number {
+    return this.#busyMs + Math.max(0, this.#inFlight * now - this.#startedAt);
+  }
+}

@@ -1,0 +1,52 @@
+import { noop } from '../model/awaitable.js';
+import { checkType, isSignal, mistake } from '../model/checks.js';
+import type { NodeWritableLike } from '../model/platform.js';
+import type { RunOptions, Source } from '../model/types.js';
+import { toNode } from '../operators/create.js';
+import type { Execution } from '../runtime/run.js';
+import { consume, Terminal } from '../terminals/consume.js';
+import { isWritable, openDestination, type Writable } from './destination.js';
+
+/**
+ * Writes each value to a Node or Web stream, at that stream's pace, and resolves once the stream
+ * has finished. If the stream fails or closes, the run stops. If the run fails, what was written
+ * gets `graceMs` to flush, and the stream is destroyed or aborted.
+ *
+ * @param run With `end: false` the stream stays open whatever happens, as `process.stdout` always does.
+ * @example
+ * ```ts
+ * const written: number[] = [];
+ * await writeTo(range(3), new WritableStream({ write: (n) => void written.push(n) }));
+ * written; // => [0, 1, 2]
+ * ```
+ */
+export async function writeTo<T>(
+  source: Source<T>,
+  destination: WritableStream<T> | NodeWritableLike,
+  run?: AbortSignal | (RunOptions & { end?: boolean | undefined }),
+): Promise<void> {
+  const node = toNode<T>('writeTo', 'source', source);
+  if (!isWritable(destination)) {
+    throw mistake('writeTo', 'destination', destination, 'a Node or Web writable stream');
+  }
+  const { end = !('_isStdio' in destination) } = isSignal(run) ? {} : (run ?? {});
+  checkType('writeTo', 'end', end, 'boolean');
+
+  return consume('writeTo', node, run, (execution) => writing(destination, end, execution), noop);
+}
+
+function writing<T>(stream: Writable<T>, end: boolean, execution: Execution): Terminal<T> {
+  const { scope, grace } = execution;
+  const output = openDestination(stream, (error) => execution.fail(error));
+  execution.beforeEnd = () => (end ? output.end() : output.flushed());
+  scope.defer(async () => {
+    const { outcome } = execution;
+    if (outcome?.ok === false) {
+      // Only an abort gives the scope a reason, and only an abort may discard values.
+      if (scope.reason === undefined) await grace.wait(output.flushed());
+      if (end) await grace.wait(output.abort(outcome.error));
+    }
+    output.release();
+  });
+  return new Terminal(execution, (value) => output.write(value));
+}

@@ -1,0 +1,120 @@
+import { checkSignal } from '../model/checks.js';
+import { ClosedPipeError } from '../model/errors.js';
+import { failure } from '../model/sink.js';
+import { onAbort } from '../runtime/abort.js';
+import { EMPTY, END, Failed, Feed, type Polled } from '../runtime/feed.js';
+import { Ring } from '../runtime/ring.js';
+import type { Cancel } from '../runtime/timer.js';
+
+interface WaitingSend<T> {
+  readonly value: T;
+  readonly resolve: () => void;
+  readonly reject: (error: unknown) => void;
+  readonly detach: Cancel;
+}
+
+/** The state of a pipe: its buffer, and the sends that wait for room in it. */
+export class Channel<T> extends Feed<T> {
+  /** The receiver's label, once it runs. */
+  label: string | undefined;
+  readonly #capacity: number;
+  /** Saves a promise for each send that need not wait. */
+  readonly #sent = Promise.resolve();
+  #buffer = new Ring<T>();
+  readonly #waiting = new Ring<WaitingSend<T>>();
+  #state: 'open' | 'senderClosed' | 'receiverGone' = 'open';
+  #failure: { error: unknown } | undefined;
+  #receiverWaits = false;
+
+  constructor(capacity: number) {
+    super();
+    this.#capacity = capacity;
+  }
+
+  get size(): number {
+    return this.#buffer.size;
+  }
+
+  send(value: T, signal?: AbortSignal): Promise<void> {
+    if (signal === undefined && this.#offer(value, this.#capacity)) return this.#sent;
+    return new Promise((resolve, reject) => {
+      if (signal !== undefined) checkSignal('send', 'signal', signal);
+      signal?.throwIfAborted();
+      this.#checkOpen('send');
+      if (this.#offer(value, this.#capacity)) return resolve();
+      const detach = onAbort(signal, () => {
+        this.#waiting.delete(send);
+        detach();
+        reject(signal?.reason);
+      });
+      const send = { value, resolve, reject, detach };
+      this.#waiting.push(send);
+      this.arrived.ring();
+    });
+  }
+
+  trySend(value: T): boolean {
+    this.#checkOpen('trySend');
+    return this.#offer(value, this.#capacity || (this.#receiverWaits ? 1 : 0));
+  }
+
+  /** Ends the stream after what is buffered or waiting. */
+  close(): void {
+    if (this.#state === 'open') this.#state = 'senderClosed';
+    this.arrived.ring();
+  }
+
+  /** Ends the stream with `error` after what is buffered. */
+  fail(error: unknown): void {
+    if (this.#state !== 'open') return;
+    this.#failure = { error };
+    this.close();
+    this.#rejectWaiting(error);
+  }
+
+  leave(): void {
+    this.#state = 'receiverGone';
+    this.#buffer = new Ring();
+    if (this.#waiting.size) this.#rejectWaiting(this.#closedError('send'));
+  }
+
+  poll(): Polled<T> {
+    const buffer = this.#buffer;
+    if (this.#waiting.size && buffer.size <= this.#capacity) {
+      const send = this.#waiting.shift();
+      buffer.push(send.value);
+      send.detach();
+      send.resolve();
+    }
+    this.#receiverWaits = !buffer.size;
+    if (buffer.size) return buffer.shift();
+    const failed = this.#failure;
+    this.#failure = undefined;
+    if (failed) return new Failed(failure(failed.error, this.label ?? 'pipe'));
+    return this.#state === 'open' ? EMPTY : END;
+  }
+
+  #offer(value: T, room: number): boolean {
+    if (this.#state !== 'open' || this.#buffer.size >= room || this.#waiting.size) return false;
+    this.#buffer.push(value);
+    this.arrived.ring();
+    return true;
+  }
+
+  #rejectWaiting(error: unknown): void {
+    while (this.#waiting.size) {
+      const send = this.#waiting.shift();
+      send.detach();
+      send.reject(error);
+    }
+  }
+
+  #checkOpen(method: string): void {
+    if (this.#state !== 'open') throw this.#closedError(method);
+  }
+
+  #closedError(method: string): ClosedPipeError {
+    const why = this.#state === 'senderClosed' ? 'the pipe is closed' : 'the receiver has gone';
+    return new ClosedPipeError(`${method}: ${why}`);
+  }
+}

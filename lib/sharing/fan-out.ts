@@ -1,0 +1,80 @@
+import { Cascade } from '../cascade.js';
+import { checkCount, checkSignal, checkType } from '../model/checks.js';
+import type { BufferOptions, Source } from '../model/types.js';
+import { toNode } from '../operators/create.js';
+import { junction } from '../runtime/feed.js';
+import { stage } from '../runtime/node.js';
+import { Hub } from './hub.js';
+import { buffering } from './options.js';
+
+/**
+ * How a {@link FanOut} shares. Each subscriber has its own `buffer`, of 16 by default. With the
+ * default `overflow`, `'wait'`, the slowest sets the pace; with another it harms only itself.
+ */
+export interface FanOutOptions<T> extends BufferOptions {
+  /** Aborting it stops the source, and every subscriber rejects with the reason. */
+  signal?: AbortSignal | undefined;
+  /** Closes when the last subscriber leaves. With `false` the source rests until the next. Default true. */
+  autoClose?: boolean | undefined;
+  /** Makes each subscriber's own copy of a value. */
+  clone?: ((value: T) => T) | undefined;
+  /** How many recent values a late subscriber gets first. Default 0. */
+  replay?: number | undefined;
+}
+
+/**
+ * A Cascade that runs its source once for all its runs, the subscribers. It starts with the first,
+ * and those that start in the same tick all see the first item. Failures reach everyone.
+ *
+ * @example
+ * ```ts
+ * const numbers = new FanOut(range(1, 5));
+ * await Promise.all([numbers.count(), numbers.reduce((sum, n) => sum + n, 0)]); // => [4, 10]
+ * ```
+ */
+export class FanOut<T> extends Cascade<T> implements AsyncDisposable {
+  readonly #hub: Hub<T>;
+
+  constructor(source: Source<T>, options: FanOutOptions<T> = {}) {
+    const input = toNode<T>('FanOut', 'source', source);
+    checkType('FanOut', 'options', options, 'object');
+    const { signal, autoClose = true, clone, replay = 0 } = options;
+    if (signal !== undefined) checkSignal('FanOut', 'signal', signal);
+    checkType('FanOut', 'autoClose', autoClose, 'boolean');
+    if (clone !== undefined) checkType('FanOut', 'clone', clone);
+    checkCount('FanOut', 'replay', replay, 0);
+    const hub = new Hub(input, {
+      ...buffering('FanOut', options, 16),
+      signal,
+      autoClose,
+      clone,
+      replay,
+    });
+    const node = stage<T>('FanOut', [], [input], (sink, parent, label) =>
+      junction(sink, parent, (scope) => hub.subscribe(scope, label)),
+    );
+    // The source's streams belong to the FanOut, not to a subscriber's run.
+    super({ ...node, streams: undefined } as never);
+    this.#hub = hub;
+  }
+
+  /** How many runs it feeds now. */
+  get subscribers(): number {
+    return this.#hub.subscribers.size;
+  }
+
+  /** Whether its source has ended or been stopped. A new subscriber gets the replay and ends. */
+  get closed(): boolean {
+    return this.#hub.closed;
+  }
+
+  /** Stops the source and waits for its clean-up. Subscribers end after what they have buffered. */
+  close(): Promise<void> {
+    return this.#hub.close();
+  }
+
+  /** The same as `close`, for `await using`. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+}

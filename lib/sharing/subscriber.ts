@@ -1,0 +1,42 @@
+import type { Failure, Wait } from '../model/sink.js';
+import { Failed } from '../runtime/feed.js';
+import { Queue } from '../runtime/queue.js';
+
+/**
+ * One subscriber's buffer. Unless its policy is `'wait'` it must never hold up the others, so it
+ * cannot pause the source at a failure: failures take up room, and only values are dropped.
+ */
+export class Subscriber<T> extends Queue<T> {
+  /** Whether the source has to wait for this subscriber. */
+  get blocking(): boolean {
+    if (this.intake.closed) return false;
+    const full = this.size >= this.capacity;
+    return this.overflow === 'wait' ? full || this.failing : full && this.idle;
+  }
+
+  override fail(failure: Failure): Wait {
+    if (this.overflow === 'wait') return super.fail(failure);
+    // As in any queue, one failure may go beyond the capacity.
+    if (this.size > this.capacity && !this.#dropValue()) return undefined;
+    this.items.push(new Failed(failure));
+    this.arrived.ring();
+    return undefined;
+  }
+
+  protected override makeRoom(): boolean {
+    return this.overflow === 'dropOldest' ? this.#dropValue() : super.makeRoom();
+  }
+
+  /** Drops the value that the policy picks, or overflows if there is none to drop. */
+  #dropValue(): boolean {
+    const { items, overflow } = this;
+    for (let i = 0; i < items.size && overflow !== 'fail'; i++) {
+      const index = overflow === 'dropOldest' ? i : items.size - 1 - i;
+      if (items.at(index) instanceof Failed) continue;
+      items.remove(index);
+      this.dropped++;
+      return true;
+    }
+    return this.overflowed();
+  }
+}

@@ -1,0 +1,105 @@
+import type { Result } from '../model/result.js';
+import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
+import { EMPTY, END, Failed } from '../runtime/feed.js';
+import type { Node } from '../runtime/node.js';
+import { Queue } from '../runtime/queue.js';
+import { Execution } from '../runtime/run.js';
+import { Scope } from '../runtime/scope.js';
+import { noop } from '../model/awaitable.js';
+import type { Buffering } from './options.js';
+
+/** One run of a lease's source, from its start to its cancellation, and the items it has brought. */
+export class Tenancy<T> implements Sink<T> {
+  /** Whether this frame has renewed it, and whether it has delivered too. */
+  frame: 'stale' | 'renewed' | 'updated' = 'renewed';
+  readonly #execution: Execution;
+  readonly #queue: Queue<T>;
+  readonly #invalidate: () => void;
+  #cancelled = false;
+  /** Whether `invalidate` has been called, or is about to be, since the last delivery. */
+  #notice: 'none' | 'pending' | 'given' = 'none';
+
+  constructor(
+    { buffer, overflow }: Buffering,
+    invalidate: () => void,
+    onSettled: (brokenBy: Failure | undefined) => void,
+  ) {
+    this.#invalidate = invalidate;
+    this.#execution = new Execution({}, (outcome) => {
+      this.#finish(outcome);
+      onSettled(this.#cancelled ? this.#execution.broken : undefined);
+    });
+    // The queue outlives the run, and a frame loop is never waiting to take from it.
+    this.#queue = new Queue(new Scope(this.#execution, noop), 'lease', buffer, overflow);
+    this.#queue.idle = false;
+    this.#queue.intake.onClose(() => this.#execution.scope.close());
+  }
+
+  get ended(): boolean {
+    return this.#queue.intake.closed && !this.#queue.size;
+  }
+
+  start(source: Node<T>): void {
+    this.#execution.start(source, this, 'lease');
+  }
+
+  push(value: T): Wait {
+    this.#notify();
+    return this.#queue.push(value);
+  }
+
+  fail(failed: Failure): Wait {
+    this.#notify();
+    return failed.fatal ? void this.#queue.end(failed) : this.#queue.fail(failed);
+  }
+
+  /** Hands on what has arrived. If a listener throws, the rest waits for the next frame. */
+  deliver(onValue: (value: T) => void, onError: (error: unknown) => void): void {
+    const queue = this.#queue;
+    this.#notice = 'none';
+    try {
+      while (!this.#cancelled) {
+        const item = queue.poll();
+        if (item === EMPTY || item === END) return;
+        if (item instanceof Failed) onError(item.failure.error);
+        else onValue(item);
+      }
+    } finally {
+      // Polling an empty queue lets a source that paused at a failure go on.
+      if (queue.size) this.#notify();
+      else queue.poll();
+    }
+  }
+
+  cancel(): void {
+    this.#cancelled = true;
+    this.#execution.scope.close();
+  }
+
+  abort(reason: unknown): void {
+    this.#cancelled = true;
+    this.#execution.abort(reason);
+  }
+
+  #finish(outcome: Result<void>): void {
+    if (outcome.ok || this.#queue.intake.closed) return this.#queue.end();
+    this.#queue.end(failure(outcome.error, 'lease'));
+    this.#notify();
+  }
+
+  /** A microtask later, which is never inside `renew`, `update` or `mark`. */
+  #notify(): void {
+    if (this.#notice !== 'none') return;
+    this.#notice = 'pending';
+    void Promise.resolve().then(() => {
+      if (this.#notice !== 'pending' || this.#cancelled) return;
+      this.#notice = 'given';
+      try {
+        this.#invalidate();
+      } catch (error) {
+        // The next update reports it, like any other failure.
+        void this.#queue.fail(failure(error, 'invalidate'));
+      }
+    });
+  }
+}

@@ -1,0 +1,28 @@
+import { type Cascade, wrap } from '../cascade.js';
+import type { ItemOf, Source } from '../model/types.js';
+import * as combine from '../operators/combine.js';
+
+/**
+ * The items of each source, one source after another. Each opens when the one before has ended.
+ *
+ * @example
+ * ```ts
+ * await concat([1, 2], range(2)).collect(); // => [1, 2, 0, 1]
+ * ```
+ */
+export function concat<S extends Source<unknown>[]>(...sources: S): Cascade<ItemOf<S[number]>> {
+  return wrap(combine.concat(combine.toNodes('concat', sources)));
+}
+
+/**
+ * The items of all sources, as they come. Ready sources take turns. Reads up to 16 items ahead in
+ * each. With no source it is empty.
+ *
+ * @example
+ * ```ts
+ * await merge([1, 2], ['a', 'b']).collect(); // => [1, 'a', 2, 'b']
+ * ```
+ */
+export function merge<S extends Source<unknown>[]>(...sources: S): Cascade<ItemOf<S[number]>> {
+  return wrap(combine.merge(combine.toNodes('merge', sources)));
+}

@@ -1,0 +1,28 @@
+import { type Cascade, wrap } from '../cascade.js';
+import { checkPeriod } from '../model/checks.js';
+import { stage } from '../runtime/node.js';
+
+/**
+ * 0, 1, 2 and so on, one each `ms`, the first after `ms`. It does not drift. After a stall it gives
+ * one late value and returns to its beat, with no burst.
+ *
+ * @example
+ * ```ts
+ * await interval(10).take(3).collect(); // => [0, 1, 2]
+ * ```
+ */
+export function interval(ms: number): Cascade<number> {
+  checkPeriod('interval', 'ms', ms);
+  return wrap(
+    stage<number>('interval', [ms], [], async (sink, scope) => {
+      const origin = performance.now();
+      for (let count = 0, beat = 1; ; count++) {
+        const early = origin + beat * ms - performance.now();
+        await (early > 0 ? scope.sleep(Math.ceil(early)) : scope.run.pacer.pace());
+        if (scope.closed) return;
+        beat = Math.max(beat, Math.floor((performance.now() - origin) / ms)) + 1;
+        await sink.push(count);
+      }
+    }),
+  );
+}

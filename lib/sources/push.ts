@@ -1,0 +1,138 @@
+import { type Cascade, wrap } from '../cascade.js';
+import { checkCount, checkOverflow, checkType, mistake } from '../model/checks.js';
+import type { EmitterLike, ObservableLike } from '../model/platform.js';
+import { failure } from '../model/sink.js';
+import type { Overflow } from '../model/types.js';
+import { Call } from '../runtime/call.js';
+import { junction } from '../runtime/feed.js';
+import { stage } from '../runtime/node.js';
+import { Queue } from '../runtime/queue.js';
+import type { Scope } from '../runtime/scope.js';
+
+/** The buffer of a source that cannot be slowed down. */
+interface PushOptions {
+  /** How many items it holds. Default 65,536. */
+  buffer?: number | undefined;
+  /** Default `'fail'`, so that nothing is dropped in silence. */
+  overflow?: Exclude<Overflow, 'wait'> | undefined;
+}
+
+interface Observer<T> {
+  readonly next: (value: T) => void;
+  readonly error: (error: unknown) => void;
+  readonly complete: () => void;
+}
+
+interface NativeObservable<T> {
+  subscribe(observer: Observer<T>, options: { signal: AbortSignal }): undefined;
+}
+
+/** A source that is pushed to. `subscribe` must stop when its scope closes. */
+function pushed<T>(
+  operator: string,
+  args: readonly unknown[],
+  options: PushOptions,
+  subscribe: (observer: Observer<T>, scope: Scope) => void,
+): Cascade<T> {
+  const { buffer = 65_536, overflow = 'fail' } = options;
+  checkCount(operator, 'buffer', buffer);
+  checkOverflow(operator, overflow, ['dropOldest', 'dropNewest', 'fail']);
+  return wrap(
+    stage<T>(operator, args, [], (sink, parent, label) =>
+      junction(sink, parent, (scope) => {
+        const queue = new Queue<T>(scope, label, buffer, overflow);
+        const observer: Observer<T> = {
+          next: (value) => void queue.push(value),
+          error: (error) => queue.end(failure(error, label)),
+          complete: () => queue.end(),
+        };
+        try {
+          subscribe(observer, queue.intake);
+        } catch (error) {
+          observer.error(error);
+        }
+        return queue;
+      }),
+    ),
+  );
+}
+
+function has(target: unknown, ...methods: string[]): boolean {
+  const holder = Object(target) as Record<string, unknown>;
+  return methods.every((method) => typeof holder[method] === 'function');
+}
+
+/**
+ * The events of an `EventTarget`, or the first argument of each event of an emitter. Each run
+ * listens from its start to its end, and buffers what its consumer is not ready for.
+ *
+ * @param options `end` names an event that ends the stream, and `error` one that fails it. For an
+ * emitter, `error` defaults to `'error'`.
+ * @example
+ * ```ts
+ * const button = new EventTarget();
+ * const click = fromEvent(button, 'click').first();
+ * button.dispatchEvent(new Event('click'));
+ * (await click).type; // => 'click'
+ * ```
+ */
+export function fromEvent<T = Event>(
+  target: EventTarget | EmitterLike,
+  name: string,
+  options: PushOptions & { end?: string | undefined; error?: string | undefined } = {},
+): Cascade<T> {
+  const isEmitter = has(target, 'on', 'off');
+  // An object that is both gives the same events in Node as in a browser.
+  const isTarget = has(target, 'addEventListener', 'removeEventListener');
+  if (!isEmitter && !isTarget) {
+    throw mistake('fromEvent', 'target', target, 'an EventTarget or an event emitter');
+  }
+  checkType('fromEvent', 'name', name, 'string');
+  checkType('fromEvent', 'options', options, 'object');
+  const { end, error = isEmitter && name !== 'error' && end !== 'error' ? 'error' : undefined } =
+    options;
+  if (end !== undefined) checkType('fromEvent', 'end', end, 'string');
+  if (error !== undefined) checkType('fromEvent', 'error', error, 'string');
+
+  return pushed<T>('fromEvent', [name], options, (observer, scope) => {
+    const listen = (event: string | undefined, listener: (value: never) => void): void => {
+      if (event === undefined) return;
+      if (isTarget) {
+        const events = target as EventTarget;
+        events.addEventListener(event, listener as () => void);
+        scope.defer(() => events.removeEventListener(event, listener as () => void));
+      } else {
+        const emitter = target as EmitterLike;
+        emitter.on(event, listener);
+        scope.defer(() => void emitter.off(event, listener));
+      }
+    };
+    listen(name, observer.next);
+    listen(end, observer.complete);
+    listen(error, observer.error);
+  });
+}
+
+/**
+ * The values of an RxJS or other observable. Each run subscribes at its start, unsubscribes at its
+ * end, and buffers what its consumer is not ready for.
+ */
+export function fromObservable<T>(
+  // The second shape lets TypeScript infer T from RxJS, whose last overload takes functions.
+  observable: ObservableLike<T> | { subscribe(next: (value: T) => void): unknown },
+  options: PushOptions = {},
+): Cascade<T> {
+  if (!has(observable, 'subscribe')) {
+    throw mistake('fromObservable', 'observable', observable, 'an object with a subscribe method');
+  }
+  checkType('fromObservable', 'options', options, 'object');
+  return pushed<T>('fromObservable', [], options, (observer, scope) => {
+    const source = observable as ObservableLike<T>;
+    // A browser's own Observable returns no subscription, and takes a signal instead.
+    const subscription =
+      Reflect.get(source, Symbol.toStringTag) === 'Observable'
+        ? (source as NativeObservable<T>).subscribe(observer, new Call(scope))
+        : source.subscribe(observer);
+    scope.defer(() => subscription?.unsubscribe());
+  });
+}

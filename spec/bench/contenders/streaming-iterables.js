@@ -1,0 +1,16 @@
+import * as si from 'streaming-iterables';
+import * as job from '../inputs.js';
+
+const { add, double, keep, increment } = job;
+const chain = (source) => si.map(increment, si.filter(keep, si.map(double, source)));
+const sum = (source, fold = add) => si.reduce(fold, 0, source);
+
+export const array = ({ numbers }) => sum(chain(numbers));
+export const generator = ({ size }) => sum(chain(job.generate(size)));
+export const forAwait = ({ size }) => job.sumOf(chain(job.generate(size)));
+export const batch = ({ numbers }) =>
+  sum(si.batchWithTimeout(100, 50, chain(numbers)), job.addBatch);
+export const concurrent = ({ numbers }) => sum(si.transform(16, job.doubleLater, numbers));
+export const merge = ({ quarters }) => sum(si.parallelMerge(...quarters()));
+export const flatMap = ({ numbers }) => sum(si.flatMap(job.triple, numbers));
+export const short = ({ size }) => job.repeatShort(size, () => sum(chain(job.TEN)));

@@ -1,0 +1,60 @@
+// What every contender is given, so that only the library differs.
+
+export const double = (n) => n * 2;
+export const keep = (n) => n % 3 !== 0;
+export const increment = (n) => n + 1;
+/** Stays a small integer, and does not depend on order. */
+export const add = (sum, n) => (sum + n) & 0xfffffff;
+export const addBatch = (sum, batch) => batch.reduce(add, sum);
+export const doubleLater = async (n) => n * 2;
+export const triple = (n) => [n, n + 1, n + 2];
+
+export const price = (order) => ({ id: order.id, total: order.quantity * order.cents });
+export const billable = (line) => line.total % 3 !== 0;
+export const taxed = (line) => ({ id: line.id, due: line.total + (line.total >> 3) });
+export const addDue = (sum, invoice) => add(sum, invoice.due);
+
+export async function* generate(count) {
+  for (let n = 0; n < count; n++) yield n;
+}
+
+export const TEN = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9];
+
+export function makeInput(size) {
+  const numbers = Array.from({ length: size }, (_, n) => n);
+  let orders;
+  return {
+    size,
+    numbers,
+    quarters: () => [0, 1, 2, 3].map(() => generate(size / 4)),
+    get orders() {
+      return (orders ??= numbers.map((id) => ({ id, quantity: id % 7, cents: id % 1000 })));
+    },
+    signal: new AbortController().signal,
+  };
+}
+
+/** Different functions over different shapes, which make a library's call sites megamorphic. */
+export const SHAPES = [
+  [(n) => ({ a: n }), (o) => o.a % 2, (o) => o.a],
+  [(n) => ({ b: n, c: 1 }), (o) => o.b > 5, (o) => o.c],
+  [(n) => `#${n}`, (s) => s.length > 2, (s) => s.length],
+  [(n) => [n, n], (a) => a[0] % 5, (a) => a[1]],
+  [(n) => n + 0.5, (x) => x > 9, (x) => Math.floor(x)],
+  [(n) => new Date(n), (d) => +d % 4, (d) => +d],
+  [(n) => ({ d: { e: n } }), (o) => o.d.e !== 3, (o) => o.d.e],
+  [(n) => new Set([n]), (s) => !s.has(7), (s) => s.size],
+];
+
+export async function sumOf(items, fold = add) {
+  let sum = 0;
+  for await (const item of items) sum = fold(sum, item);
+  return sum;
+}
+
+/** One run for every ten items, each awaited before the next. */
+export async function repeatShort(size, run) {
+  let sum = 0;
+  for (let done = 0; done < size; done += TEN.length) sum = add(sum, await run());
+  return sum;
+}

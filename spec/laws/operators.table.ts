@@ -1,0 +1,152 @@
+import { PassThrough } from 'node:stream';
+import * as lib from '../../lib/index.js';
+
+const { Cascade, FanOut, ok, range } = lib;
+
+type Numbers = lib.Cascade<number>;
+type Visit = (value: number, context?: lib.Context) => unknown;
+
+/** One operator, arranged so that it passes distinct numbers on as they are. */
+export interface Row {
+  readonly name: string;
+  /** `visit` goes inside the operator's callback, if it has one. */
+  readonly apply: (source: Numbers, visit: Visit) => Numbers;
+  /** The most items that it reads beyond those delivered. */
+  readonly ahead: number;
+  /** Whether it calls `visit`, and whether that gets a signal. */
+  readonly calls?: 'plain' | 'signal';
+  /** Whether a failure of its input, or of its callback, is its last item. */
+  readonly endsAt?: 'input' | 'callback';
+  /** Whether its input is a run of its own, whose clean-up errors go to that run's owner. */
+  readonly detached?: true;
+}
+
+const row = (name: string, ahead: number, apply: Row['apply'], rest?: Partial<Row>): Row => ({
+  name,
+  ahead,
+  apply,
+  ...rest,
+});
+
+/** A callback that visits its value, and then gives what `result` makes of it. */
+function giving<R>(visit: Visit, result: (value: number) => R) {
+  return (value: number, _index?: unknown, context?: lib.Context) => {
+    const visited = visit(value, context);
+    return visited instanceof Promise ? visited.then(() => result(value)) : result(value);
+  };
+}
+
+const same = (n: number) => n;
+const yes = () => true;
+const listed = (n: number) => [n];
+const signal = { calls: 'signal' } as const;
+const plain = { calls: 'plain' } as const;
+
+const CALL_OPTIONS: [suffix: string, ahead: number, options?: lib.CallOptions][] = [
+  ['', 0],
+  [' with concurrency', 6, { concurrency: 3 }],
+  [' out of order', 6, { concurrency: 3, ordered: false }],
+  [' with retry and timeoutMs', 0, { retry: { retries: 1, delayMs: 1 }, timeoutMs: 9999 }],
+];
+
+export const OPERATORS: Row[] = [
+  ...CALL_OPTIONS.flatMap(([suffix, ahead, options]) => [
+    row(`map${suffix}`, ahead, (s, v) => s.map(giving(v, same), options), signal),
+    row(`mapErr${suffix}`, ahead, (s, v) => s.mapErr(giving(v, ok), options), signal),
+    row(`filter${suffix}`, ahead, (s, v) => s.filter(giving(v, yes), options), signal),
+    row(`tap${suffix}`, ahead, (s, v) => s.tap(giving(v, same), options), signal),
+  ]),
+  row('scan', 0, (s, v) => s.scan((_, n, i, context) => giving(v, same)(n, i, context), 0), signal),
+  row('distinct', 0, (s) => s.distinct()),
+
+  row('take', 0, (s) => s.take(1e12)),
+  row('takeWhile', 0, (s, v) => s.takeWhile(giving(v, yes)), { ...signal, endsAt: 'callback' }),
+  row('takeUntil', 0, (s) => s.takeUntil(new AbortController().signal)),
+  row('drop', 0, (s) => s.startWith(-1).drop(1)),
+  row('dropWhile', 0, (s) => s.startWith(-1).dropWhile((n) => n < 0)),
+
+  row('chunk and flatten', 1, (s) => s.chunk(2).flatten()),
+  row('batch by size', 4, (s) => s.batch(50, 2).flatten()),
+  row('batch by predicate', 4, (s) => s.batch(50, (held) => held.length > 1).flatten()),
+  row('runs', 0, (s) => s.runs((a, b) => a >> 1 === b >> 1).flatten()),
+
+  row('flatMap', 0, (s, v) => s.flatMap(giving(v, listed)), signal),
+  row(
+    'flatMap with concurrency',
+    3,
+    (s, v) => s.flatMap(giving(v, listed), { concurrency: 3 }),
+    signal,
+  ),
+  row('flatMapLatest', Infinity, (s, v) => s.flatMapLatest(giving(v, listed)), signal),
+  row('an inner of flatMap', 0, (s) => Cascade.of(0).flatMap(() => s)),
+  row('an inner of a concurrent flatMap', 16, (s) =>
+    Cascade.of(0).flatMap(() => s, { concurrency: 2 }),
+  ),
+  row('an inner of flatMapLatest', 0, (s) => Cascade.of(0).flatMapLatest(() => s)),
+
+  row('concat', 0, (s) => s.concat([])),
+  row('the tail of concat', 0, (s) => lib.concat([], s)),
+  row('merge', 16, (s) => s.merge([])),
+  row('the free merge', 16, (s) => lib.merge([], s)),
+  row('zip', 0, (s, v) => s.zip(range(Infinity), (n) => giving(v, same)(n)), plain),
+  row('the other side of zip', 0, (s) => range(Infinity).zip(s, (_, n) => n)),
+  row('zipLatest', 16, (s, v) => s.zipLatest([0], (n) => giving(v, same)(n)), plain),
+  row('the other side of zipLatest', 16, (s) => Cascade.of(0).zipLatest(s, (_, n) => n)),
+
+  row('debounce', Infinity, (s) => s.debounce(1)),
+  row('debounce until a pause', Infinity, (s) => s.debounce(1, { maxWaitMs: Infinity })),
+  row('throttle', Infinity, (s) => s.throttle(1)),
+  row('rateLimit', 0, (s) => s.rateLimit(2, 25)),
+  row('latest', Infinity, (s) => s.latest()),
+  row('buffer', 3, (s) => s.buffer(3)),
+  row('buffer with dropOldest', Infinity, (s) => s.buffer(3, 'dropOldest')),
+  row('buffer with dropNewest', Infinity, (s) => s.buffer(3, 'dropNewest')),
+  row('buffer with fail', 4, (s) => s.buffer(3, 'fail')),
+  row('timeout', 0, (s) => s.timeout(9999)),
+
+  row('results', 0, (s) => Cascade.fromResults(s.results())),
+  row('recover', 0, (s) => s.recover((error) => Cascade.error(error))),
+  row('the stand-in of recover', 0, (s) => Cascade.error('gone').recover(() => s)),
+  row('retry', 0, (s) => s.retry({ retries: 1, when: () => false })),
+  row('finally', 0, (s) => s.finally(() => {})),
+  row('named and through', 0, (s) => s.named('name').through((named) => named)),
+  row('transform that returns a Cascade', 0, (s) => s.transform((source) => source)),
+  row(
+    'transform',
+    0,
+    (s) =>
+      s.transform(async function* (source) {
+        for await (const n of source) yield n;
+      }),
+    { endsAt: 'input' },
+  ),
+
+  row('iterate', 0, (s) => Cascade.from(() => s.iterate()), { endsAt: 'input' }),
+  row('FanOut', 16, (s) => Cascade.from(() => new FanOut(s))),
+  row('toReadableStream', 0, (s) => Cascade.from(() => lib.toReadableStream(s)), {
+    endsAt: 'input',
+  }),
+  row(
+    'fromStreamer',
+    3,
+    (s) =>
+      lib.fromStreamer(
+        (sender) => s.forEach((n) => sender.send(n), { signal: sender.signal, graceMs: Infinity }),
+        2,
+      ),
+    { endsAt: 'input', detached: true },
+  ),
+  row('pipeThrough a Web stream', 3, (s) =>
+    s.through(lib.pipeThrough(() => new TransformStream())),
+  ),
+  row('pipeThrough a Node stream', 4, (s) =>
+    s.through(lib.pipeThrough(() => new PassThrough({ objectMode: true, highWaterMark: 1 }))),
+  ),
+  row('lines', 0, (s) =>
+    s
+      .map((n) => `${n}\n`)
+      .through(lib.lines())
+      .map(Number),
+  ),
+  row('jsonLines', 0, (s) => s.map((n) => `${n}\n`).through(lib.jsonLines<number>())),
+];

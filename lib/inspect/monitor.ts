@@ -3,6 +3,7 @@ import type { Sink, Wait } from '../model/sink.js';
 import type { StageStats } from '../model/stage.js';
 import type { Node } from '../runtime/node.js';
 import type { Scope } from '../runtime/scope.js';
+import { findBottleneck, type Loaded } from './bottleneck.js';
 import { describeGraph } from './explain.js';
 import { type Ledger, observed, StageProbe } from './probe.js';
 import { formatReport } from './report.js';
@@ -36,17 +37,20 @@ export class Monitor {
     return this.#tallies.map((tally) => tally.stats(now));
   }
 
-  /** The stage that limits throughput: the one with the most busy time for each call it may run at once. */
+  /**
+   * The stage that limits throughput: the one with the most busy time for each call that it may run
+   * at once. A source that merely waits beside the other input of a `merge` or `zipLatest` is not it.
+   */
   bottleneck(): StageStats | undefined {
     const now = performance.now();
-    return this.#slowest(now)?.stats(now);
+    const slowest = findBottleneck(this.#loaded(now));
+    return slowest && this.#tallies[slowest.id]?.stats(now);
   }
 
   /** The snapshot as a plain-text table, with the bottleneck marked. */
   report(): string {
-    const now = performance.now();
-    const rows = this.#tallies.map((tally) => ({ ...tally.stats(now), load: tally.load(now) }));
-    return formatReport(rows, this.#slowest(now)?.id);
+    const stages = this.#loaded(performance.now());
+    return formatReport(stages, findBottleneck(stages));
   }
 
   /** @internal */
@@ -97,10 +101,7 @@ export class Monitor {
     return tally;
   }
 
-  #slowest(now: number): Tally | undefined {
-    let slowest: Tally | undefined;
-    for (const tally of this.#tallies)
-      if (tally.load(now) > (slowest?.load(now) ?? 0)) slowest = tally;
-    return slowest;
+  #loaded(now: number): Loaded[] {
+    return this.#tallies.map((tally) => ({ ...tally.stats(now), load: tally.load(now) }));
   }
 }

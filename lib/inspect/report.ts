@@ -1,4 +1,4 @@
-import type { StageStats } from '../model/stage.js';
+import type { Loaded } from './bottleneck.js';
 import { formatCount, formatMs, printable } from './format.js';
 
 const BAR_WIDTH = 10;
@@ -9,11 +9,7 @@ function sparse(count: number): string {
   return count ? formatCount(count) : '-';
 }
 
-/** @param stages Each with its `load`, the busy time for each call that it may run at once. */
-export function formatReport(
-  stages: (StageStats & { load: number })[],
-  bottleneck?: number,
-): string {
+export function formatReport(stages: readonly Loaded[], bottleneck: Loaded | undefined): string {
   if (!stages.length) return 'No run has used this monitor yet.';
   const rows = stages.map((stage) => [
     printable(stage.label),
@@ -28,10 +24,10 @@ export function formatReport(
     const padded = cells.map((cell, i) => cell[i ? 'padStart' : 'padEnd'](widths[i] ?? 0));
     return [...padded, load].join('  ').trimEnd();
   };
-  const highest = stages.find(({ id }) => id === bottleneck)?.load ?? Infinity;
-  const body = stages.map(({ id, load }, i) => {
-    const bar = '#'.repeat(Math.round((load / highest) * BAR_WIDTH));
-    return line(rows[i] ?? [], id === bottleneck ? `${bar} bottleneck` : bar);
+  const body = stages.map((stage, i) => {
+    const share = Math.min(1, stage.load / (bottleneck?.load ?? Infinity));
+    const bar = '#'.repeat(Math.round(share * BAR_WIDTH));
+    return line(rows[i] ?? [], stage === bottleneck ? `${bar} bottleneck` : bar);
   });
   return [line(HEADINGS, 'load'), ...body].join('\n');
 }

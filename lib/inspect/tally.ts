@@ -79,7 +79,6 @@ export class Tally {
     };
   }
 
-  /** The least time that its work so far could have taken, given its concurrency. */
   load(now: number): number {
     return this.#busy(now) / (this.#concurrency < Infinity ? this.#concurrency : this.#maxInFlight);
   }

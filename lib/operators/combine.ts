@@ -118,7 +118,12 @@ export function zipLatest<A, B, V>(
       newest[side] = value;
       return newest.includes(EMPTY) ? undefined : sink.push([...newest] as [A, B]);
     });
-    const produce = async (input: Node, lane: Sink<Update>, intake: Scope, side: number) => {
+    const produce = async (
+      input: Node,
+      lane: Sink<Update>,
+      intake: Scope,
+      side: number,
+    ): Promise<void> => {
       let update: Update | undefined;
       const tag = new MapStep((value) => (update = [side, retain(value)]), lane, intake, label);
       await start(input, tag, intake);

@@ -1,0 +1,27 @@
+import type { StageStats } from '../model/stage.js';
+
+/** A stage with its `load`: the least time that its work could have taken, given its concurrency. */
+export type Loaded = StageStats & { readonly load: number };
+
+/** Operators that go on while one of their inputs waits. */
+const JOINS = ['merge', 'zipLatest'];
+
+/**
+ * The stage with the highest load. A source behind a join is a special case: a clock or a feed of
+ * settings waits all the time and holds nothing up. It counts only if no other stage has half its
+ * load, and of several such sources, the one that gave the most values does.
+ */
+export function findBottleneck(stages: readonly Loaded[]): Loaded | undefined {
+  const joined = new Set<number>();
+  for (const { id, operator, inputs } of [...stages].reverse()) {
+    if (joined.has(id) || JOINS.includes(operator)) for (const input of inputs) joined.add(input);
+  }
+  const highest = highestBy(stages, 'load')?.load ?? 0;
+  const close = stages.filter(({ load }) => load && load >= highest / 2);
+  const certain = close.filter(({ id, inputs }) => inputs.length || !joined.has(id));
+  return highestBy(certain, 'load') ?? highestBy(close, 'values');
+}
+
+function highestBy(stages: readonly Loaded[], figure: 'load' | 'values'): Loaded | undefined {
+  return stages.reduce((a, b) => (a && a[figure] >= b[figure] ? a : b), stages[0]);
+}

@@ -40,7 +40,7 @@ export class Ring<T> {
   }
 
   toArray(): T[] {
-    const items = [];
+    const items: T[] = [];
     for (let index = 0; index < this.size; index++) items.push(this.at(index));
     return items;
   }

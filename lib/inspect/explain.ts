@@ -49,10 +49,7 @@ function describeSetting(value: unknown): string {
   if (typeof value === 'function') return value.name;
   if (!isObject(value)) return value === undefined ? '' : `${value as number}`;
   return Object.entries(value)
-    .filter(([, setting]) => setting !== undefined && typeof setting !== 'function')
-    .map(
-      ([key, setting]) =>
-        `${key}: ${describeSetting(isObject(setting) ? setting.retries : setting)}`,
-    )
+    .filter(([, setting]) => setting !== undefined)
+    .map(([key, setting]) => `${key}: ${describeSetting(setting)}`)
     .join(', ');
 }

@@ -1,9 +1,9 @@
 import { isThenable, noop } from '../model/awaitable.js';
 import type { Sink, Wait } from '../model/sink.js';
-import { labelOf, type Node, type Probe, type Producer } from '../runtime/node.js';
+import { type Buffer, labelOf, type Node, type Probe, type Producer } from '../runtime/node.js';
 import type { Scope } from '../runtime/scope.js';
 import { Span, type Stopwatch } from './span.js';
-import type { Buffer, Tally } from './tally.js';
+import type { Tally } from './tally.js';
 
 /** What a probe needs from its monitor. */
 export interface Ledger {
@@ -61,10 +61,9 @@ class InnerProbe implements Probe {
     return body;
   }
 
-  buffer(buffer: Buffer & { poll?(): unknown }, scope: Scope): void {
+  buffer(buffer: Buffer, scope: Scope): void {
     scope.onClose(this.tally.addBuffer(buffer));
-    const poll = buffer.poll?.bind(buffer);
-    if (!poll) return;
+    const poll = buffer.poll.bind(buffer);
     // A buffer is at its fullest just before it is polled.
     buffer.poll = () => {
       this.tally.sample(buffer);

@@ -1,9 +1,5 @@
 import type { Stage, StageStats } from '../model/stage.js';
-
-export interface Buffer {
-  readonly size: number;
-  readonly dropped: number;
-}
+import type { Buffer } from '../runtime/node.js';
 
 /** The running figures of one stage, over all runs. */
 export class Tally {

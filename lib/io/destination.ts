@@ -59,7 +59,9 @@ class WebDestination<T> implements Destination<T> {
 
   write(value: T): Wait {
     const writer = this.#writer;
-    const written = (this.#lastWrite = writer.write(value).catch(this.#onError));
+    // Where the standard rejects a write to a closed stream, Node 20 throws.
+    const writing = new Promise<void>((resolve) => resolve(writer.write(value)));
+    const written = (this.#lastWrite = writing.catch(this.#onError));
     if ((writer.desiredSize ?? 0) > 0) return undefined;
     // A stream with a high-water mark of 0 is never `ready`.
     return Promise.race([writer.ready, written]).catch(noop);

@@ -1,3 +1,4 @@
+import { isThenable } from '../model/awaitable.js';
 import { TimeoutError } from '../model/errors.js';
 import type { Awaitable, Callback } from '../model/types.js';
 import { Call } from '../runtime/call.js';
@@ -12,23 +13,30 @@ export function withAttempts<T, R>(
   parent: Scope,
   label: string,
 ): Callback<T, Promise<R>> {
-  const attempt = async (value: T, index: number): Promise<R> => {
-    const scope = parent.child();
-    const call = new Call(scope);
-    try {
-      return await new Promise<R>((resolve, reject) => {
-        scope.timer(timeoutMs, () => {
-          const error = new TimeoutError(`${label}: the call took longer than ${timeoutMs} ms`);
-          reject(error);
-          scope.close(error);
-        });
-        Promise.resolve(fn(value, index, call)).then(resolve, reject);
+  const attempt = (value: T, index: number): Promise<R> =>
+    new Promise((resolve, reject) => {
+      const scope = parent.child();
+      const call = new Call(scope);
+      const ending =
+        <V>(settle: (outcome: V) => void) =>
+        (outcome: V): void => {
+          call.finish();
+          scope.end();
+          settle(outcome);
+        };
+      scope.timer(timeoutMs, () => {
+        const error = new TimeoutError(`${label}: the call took longer than ${timeoutMs} ms`);
+        reject(error);
+        scope.close(error);
       });
-    } finally {
-      call.finish();
-      scope.end();
-    }
-  };
+      try {
+        const result = fn(value, index, call);
+        if (isThenable(result)) Promise.resolve(result).then(ending(resolve), ending(reject));
+        else ending(resolve)(result);
+      } catch (error) {
+        ending(reject)(error);
+      }
+    });
 
   return async (value, index) => {
     for (let count = 1; ; count++) {

@@ -5,6 +5,7 @@ import type { Scope } from '../runtime/scope.js';
 
 /** A checked retry policy. `attempt` is the number of the attempt that failed, from 1. */
 export interface Backoff {
+  readonly retries: number;
   allows(error: unknown, attempt: number): boolean;
   /** Over when the next attempt is due, or as soon as `scope` closes. */
   pause(scope: Scope, attempt: number): Wait;
@@ -21,6 +22,7 @@ export function backoff(method: string, policy: Retry): Backoff {
   checkType(method, 'jitter', jitter, 'boolean');
   if (when !== undefined) checkType(method, 'when', when);
   return {
+    retries,
     allows: (error, attempt) => attempt <= retries && (!when || when(error, attempt)),
     pause(scope, attempt) {
       const ms = delayMs && Math.min(delayMs * factor ** (attempt - 1), maxDelayMs);

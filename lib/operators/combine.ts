@@ -1,5 +1,5 @@
 import { checkType } from '../model/checks.js';
-import type { Sink, Wait } from '../model/sink.js';
+import { relay, type Sink, type Wait } from '../model/sink.js';
 import type { Awaitable } from '../model/types.js';
 import { retain } from '../model/value.js';
 import { EMPTY, END, Failed, Feed, junction, type Polled } from '../runtime/feed.js';
@@ -8,7 +8,6 @@ import { Queue } from '../runtime/queue.js';
 import type { Scope } from '../runtime/scope.js';
 import { repeat, whenOver } from '../runtime/section.js';
 import { MapStep } from '../runtime/steps.js';
-import { relay } from '../model/sink.js';
 import { toNode } from './create.js';
 import { Merger } from './merger.js';
 
@@ -87,12 +86,15 @@ class Zipper<A, B> extends Feed<[A, B]> {
 
   poll(): Polled<[A, B]> {
     const pair = this.#pair;
-    const wanted = this.#queues.filter((_, side) => pair[side] === EMPTY);
-    // Polling an empty queue starts a read, which must not happen while the other holds a failure.
-    for (const queue of wanted.sort((a, b) => b.size - a.size)) {
-      const item = queue.poll();
-      if (item instanceof Failed || item === END) return item;
-      pair[this.#queues.indexOf(queue)] = item;
+    // What is held goes first. Polling an empty queue starts a read, or ends the zip, and neither
+    // may happen while the other queue holds a failure.
+    for (const holding of [true, false]) {
+      for (const [side, queue] of this.#queues.entries()) {
+        if (pair[side] !== EMPTY || (holding && !queue.size)) continue;
+        const item = queue.poll();
+        if (item instanceof Failed || item === END) return item;
+        pair[side] = item;
+      }
     }
     if (pair.includes(EMPTY)) return EMPTY;
     this.#pair = [EMPTY, EMPTY];

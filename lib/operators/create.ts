@@ -21,7 +21,7 @@ export function toNode<T>(method: string, name: string, source: unknown): Node<T
   const node = nodeIn<T>(source);
   if (node) return node;
   if (!isItems(source)) throw mistake(method, name, source, A_SOURCE);
-  return { ...reading<T>('from', [], source), streams: isStream(source) ? [source] : undefined };
+  return { ...reading<T>('from', [], source), streams: isStream(source) ? source : undefined };
 }
 
 /** The value of a `Result`, or its error thrown. */

@@ -51,12 +51,12 @@ export function retry<T>(
   policy: Retry,
   options: { resetOnValue?: boolean | undefined } = {},
 ): Node<T> {
-  const retries = backoff('retry', policy);
+  const plan = backoff('retry', policy);
   checkType('retry', 'options', options, 'object');
   const { resetOnValue = false } = options;
   checkType('retry', 'resetOnValue', resetOnValue, 'boolean');
 
-  return stage('retry', [policy], [input], async (sink, parent, label) => {
+  return stage('retry', [plan.retries], [input], async (sink, parent, label) => {
     let attempt = 0;
     /** The failure that ended the last attempt. */
     let retrying: Failure | undefined;
@@ -76,7 +76,7 @@ export function retry<T>(
             return exit.fail(failed);
           }
           try {
-            if (!retries.allows(failed.error, attempt)) return exit.fail(failed);
+            if (!plan.allows(failed.error, attempt)) return exit.fail(failed);
           } catch (error) {
             return exit.fail(failure(error, label, failed.input));
           }
@@ -85,7 +85,7 @@ export function retry<T>(
         };
         return start(input, catching(exit, push, handle), scope);
       });
-      if (retrying) await retries.pause(parent, attempt);
+      if (retrying) await plan.pause(parent, attempt);
     } while (retrying && !parent.closed);
   });
 }

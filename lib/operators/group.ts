@@ -1,24 +1,53 @@
 import { checkAtLeast, checkCount } from '../model/checks.js';
-import { failure, type Sink, type Wait } from '../model/sink.js';
+import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
 import { type Node, probeOf, stage, start } from '../runtime/node.js';
 import type { Scope } from '../runtime/scope.js';
 import type { Cancel } from '../runtime/timer.js';
 import { Slot, slotStage } from './slot.js';
 
+/** Reads nothing ahead, so it needs no junction. */
+class Chunker<T> implements Sink<T> {
+  readonly dropped = 0;
+  readonly #limit: number;
+  readonly #next: Sink<T[]>;
+  readonly #scope: Scope;
+  #held: T[] = [];
+
+  constructor(limit: number, next: Sink<T[]>, scope: Scope) {
+    this.#limit = limit;
+    this.#next = next;
+    this.#scope = scope;
+    probeOf(scope)?.buffer(this, scope);
+  }
+
+  get size(): number {
+    return this.#held.length;
+  }
+
+  push(value: T): Wait {
+    return this.#held.push(value) < this.#limit ? undefined : this.flush();
+  }
+
+  fail(failed: Failure): Wait {
+    return this.#scope.after(this.flush(), () => this.#next.fail(failed));
+  }
+
+  flush(): Wait {
+    return this.size ? this.#next.push(this.poll()) : undefined;
+  }
+
+  poll(): T[] {
+    const held = this.#held;
+    this.#held = [];
+    return held;
+  }
+}
+
 export function chunk<T>(input: Node<T>, size: number): Node<T[]> {
   checkCount('chunk', 'size', size);
   return stage('chunk', [size], [input], (sink, scope) => {
-    let held: T[] = [];
-    const flush = (): Wait => {
-      const full = held;
-      held = [];
-      return full.length ? sink.push(full) : undefined;
-    };
-    const gather: Sink<T> = {
-      push: (value) => (held.push(value) < size ? undefined : flush()),
-      fail: (failed) => scope.after(flush(), () => sink.fail(failed)),
-    };
-    return scope.after(start(input, gather, scope), flush);
+    const chunker = new Chunker(size, sink, scope);
+    return scope.after(start(input, chunker, scope), () => chunker.flush());
   });
 }
 

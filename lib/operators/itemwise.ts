@@ -23,7 +23,7 @@ function calling<T, U>(
 ): Node<U> {
   const Step = (isTest ? FilterStep : MapStep) as typeof MapStep<T, unknown>;
   const [given, options] = args;
-  checkType(operator, 'fn', given);
+  checkType(operator, operator === 'filter' ? 'keep' : 'fn', given);
   if (options === undefined) {
     return step(
       operator,
@@ -39,19 +39,24 @@ function calling<T, U>(
   checkAtLeast(operator, 'timeoutMs', timeoutMs);
   const policy = retry === undefined ? retry : backoff(operator, retry);
 
-  return stage<U>(operator, [given, { ...options }], [input], (sink, parent, label) => {
-    const call =
-      policy || timeoutMs < Infinity ? withAttempts(fn, policy, timeoutMs, parent, label) : fn;
-    if (concurrency === 1) return start(input, new Step(call, sink, parent, label), parent);
-    const deliver = relay<Job<T, unknown>>(sink, ({ value, result }) =>
-      isTest && !result ? undefined : sink.push((isTest ? value : result) as U),
-    );
-    return junction(deliver, parent, (scope) => {
-      const pool = new Pool(call, concurrency, ordered, scope, label);
-      whenOver(start(input, pool, scope), scope, () => pool.end());
-      return pool;
-    });
-  });
+  return stage<U>(
+    operator,
+    [given, { ...options, retry: policy?.retries }],
+    [input],
+    (sink, parent, label) => {
+      const call =
+        policy || timeoutMs < Infinity ? withAttempts(fn, policy, timeoutMs, parent, label) : fn;
+      if (concurrency === 1) return start(input, new Step(call, sink, parent, label), parent);
+      const deliver = relay<Job<T, unknown>>(sink, ({ value, result }) =>
+        isTest && !result ? undefined : sink.push((isTest ? value : result) as U),
+      );
+      return junction(deliver, parent, (scope) => {
+        const pool = new Pool(call, concurrency, ordered, scope, label);
+        whenOver(start(input, pool, scope), scope, () => pool.end());
+        return pool;
+      });
+    },
+  );
 }
 
 export function map<T, U>(

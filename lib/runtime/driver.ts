@@ -72,12 +72,12 @@ export class Driver<T> {
   /** Callbacks rather than `await`, which would add a promise for each item. */
   asyncIterator(iterator: SourceIterator<unknown>): Promise<void> {
     const { scope } = this;
-    const { grace } = scope.run;
     let reading: Wait;
     let ended = false;
 
     const close = (): unknown => ended || iterator.return?.();
     const stop = async (): Promise<unknown> => {
+      const { grace } = scope.run;
       const pending = reading;
       const interrupting = iterator[INTERRUPT]?.(!!pending);
       if (interrupting) return pending ? grace.wait(interrupting) : interrupting;

@@ -1,7 +1,8 @@
 import { isObject } from '../model/awaitable.js';
 import type { Sink, Wait } from '../model/sink.js';
 import type { Scope } from './scope.js';
-import type { Stream } from './streams.js';
+import type { Streams } from './streams.js';
+import { STACK_BUDGET } from './trampoline.js';
 
 /**
  * Where a Cascade keeps its node. The symbol is registered, so that the ESM and CommonJS builds
@@ -10,7 +11,7 @@ import type { Stream } from './streams.js';
  */
 export const NODE = Symbol.for('cascade-streams.node.1');
 
-/** Each stage takes a few stack frames, and the stack is finite. */
+/** A deeper graph is almost always a chain that a loop has extended by mistake. */
 const MAX_DEPTH = 1000;
 
 /**
@@ -28,8 +29,8 @@ export interface Node<T = unknown> {
   /** As given. `inputsOf` resolves folds. */
   readonly inputs: readonly Node[];
   readonly depth: number;
-  /** The stream objects here and upstream, which a run releases even if it never reaches them. */
-  readonly streams: readonly Stream[] | undefined;
+  /** The streams and pipes here and upstream, which a run releases even if it never reaches them. */
+  readonly streams: Streams | undefined;
   /** Whether an item may still read from upstream after it is handed on, as those of `runs` do. */
   readonly lends: boolean;
   readonly body: Body<T>;
@@ -41,10 +42,14 @@ export interface Probe {
   start<T>(node: Node<T>, sink: Sink<T>, scope: Scope): Wait;
   callback<A extends unknown[], R>(fn: (...args: A) => R): (...args: A) => R;
   producer<T, A extends unknown[]>(body: Producer<T, A>): Producer<T, A>;
-  buffer(
-    buffer: { readonly size: number; readonly dropped: number; poll(): unknown },
-    scope: Scope,
-  ): void;
+  buffer(buffer: Buffer, scope: Scope): void;
+}
+
+/** Whatever holds items for a stage, until they are polled. */
+export interface Buffer {
+  readonly size: number;
+  readonly dropped: number;
+  poll(): unknown;
 }
 
 export type Producer<T, A extends unknown[]> = (sink: Sink<T>, scope: Scope, ...args: A) => Wait;
@@ -68,7 +73,7 @@ export function stage<T>(
   let lends = false;
   for (const input of inputs) {
     depth = Math.max(depth, input.depth + (foldsInto(operator, input) ? 0 : 1));
-    if (input.streams) streams = streams?.concat(input.streams) ?? input.streams;
+    if (input.streams) streams = streams ? [streams, input.streams] : input.streams;
     lends ||= input.lends;
   }
   if (depth > MAX_DEPTH) {
@@ -91,6 +96,21 @@ export function step<T, U>(
 
 /** Runs a node. See {@link Body}. */
 export function start<T>(node: Node<T>, sink: Sink<T>, scope: Scope): Wait {
+  return node.depth % STACK_BUDGET ? startNow(node, sink, scope) : startDeep(node, sink, scope);
+}
+
+/** Both starting a graph and handing an item down it go one call deeper for each stage. */
+function startDeep<T>(node: Node<T>, sink: Sink<T>, scope: Scope): Wait {
+  const guarded = (task: () => Wait): Wait =>
+    scope.run.stack.call(() => scope.after(undefined, task), STACK_BUDGET);
+  const guardedSink: Sink<T> = {
+    push: (value) => guarded(() => sink.push(value)),
+    fail: (failure) => guarded(() => sink.fail(failure)),
+  };
+  return guarded(() => startNow(node, guardedSink, scope));
+}
+
+function startNow<T>(node: Node<T>, sink: Sink<T>, scope: Scope): Wait {
   if (scope.closed) return undefined;
   const probe = probeOf(scope);
   return probe ? probe.start(node, sink, scope) : node.body(sink, scope, labelOf(node));

@@ -11,6 +11,7 @@ import { type RunState, Scope } from './scope.js';
 import { whenOver } from './section.js';
 import { reserve } from './streams.js';
 import type { Cancel } from './timer.js';
+import { Trampoline } from './trampoline.js';
 
 const DEFAULT_GRACE_MS = 100;
 
@@ -36,7 +37,8 @@ export function runOptions(method: string, run: Run = {}): RunOptions {
 /** One execution of a graph. It settles when its root scope is clean, with its first error if any. */
 export class Execution implements RunState {
   readonly pacer = new Pacer();
-  readonly grace: Grace;
+  readonly stack = new Trampoline();
+  grace: Grace;
   readonly scope: Scope;
   broken: Failure | undefined;
   /** A terminal's own last step, once the graph has ended and while the run can still be aborted. */
@@ -65,6 +67,15 @@ export class Execution implements RunState {
     this.scope.close();
     await this.scope.clean();
     if (running && this.broken) throw this.broken.error;
+  }
+
+  /** Closes as if it were a part of `run`: within that run's grace period and deadline. */
+  closeWith(run: RunState): Promise<void> {
+    if (!this.scope.closed) {
+      this.#unwatch?.();
+      this.grace = run.grace;
+    }
+    return this.close();
   }
 
   /** Opens the graph. If the run has been stopped already, it only releases the graph's streams. */

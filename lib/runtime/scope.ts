@@ -4,11 +4,16 @@ import { Bell } from './bell.js';
 import type { Grace } from './grace.js';
 import type { Pacer } from './pacer.js';
 import { type Cancel, startTimer } from './timer.js';
+import { Trampoline } from './trampoline.js';
+
+/** For walks through the tree. Not a run's own, so that closing never waits behind a deep push. */
+const stack = new Trampoline();
 
 /** What all the scopes of one run share. */
 export interface RunState {
   readonly pacer: Pacer;
   readonly grace: Grace;
+  readonly stack: Trampoline;
   /** The first error in clean-up. */
   broken: Failure | undefined;
   abort(reason: unknown): void;
@@ -43,9 +48,9 @@ export class Scope {
     const release = this.hold();
     const child = new Scope(this.run, () => {
       detach();
-      release();
+      void stack.call(release);
     });
-    const detach = this.onClose(() => child.close(this.reason));
+    const detach = this.onClose(() => void stack.call(() => child.close(this.reason)));
     child.probe = this.probe;
     return child;
   }
@@ -192,6 +197,7 @@ export class Scope {
 
   /** Work whose signal has aborted often throws that back while it cleans up. */
   #isCancellation(error: unknown): boolean {
-    return this.closed && isObject(error) && (error === this.reason || error.name === 'AbortError');
+    if (!this.closed || error === undefined) return false;
+    return error === this.reason || (isObject(error) && error.name === 'AbortError');
   }
 }

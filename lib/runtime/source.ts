@@ -1,6 +1,6 @@
 import { isObject, isThenable } from '../model/awaitable.js';
 import { mistake } from '../model/checks.js';
-import type { Sink, Wait } from '../model/sink.js';
+import type { Wait } from '../model/sink.js';
 import type { Context } from '../model/types.js';
 import { Driver } from './driver.js';
 import { type Node, nodeIn, probeOf, type Producer, start } from './node.js';
@@ -17,16 +17,6 @@ export function isItems(value: unknown): value is MaybeIterable {
   return !!(items?.[Symbol.iterator] ?? items?.[Symbol.asyncIterator]) || isStream(value);
 }
 
-/** Runs a whole graph, and releases the streams in it that it does not reach. */
-export function startGraph<T>(node: Node<T>, sink: Sink<T>, parent: Scope): Wait {
-  const { streams } = node;
-  if (!streams) return start(node, sink, parent);
-  return section(sink, parent, (exit, scope) => {
-    reserve(streams, scope);
-    return start(node, exit, scope);
-  });
-}
-
 /**
  * Reads anything that a user may give as a source, or a promise of it. It is opened even if the
  * scope has closed meanwhile, because only then can it be released.
@@ -40,7 +30,7 @@ export function open<T>(source: unknown, driver: Driver<T>, allowString = false)
       return open((source as (context: Context) => unknown)(call), driver, allowString);
     }
     const node = nodeIn<T>(source);
-    if (node) return scope.after(startGraph(node, driver.sink, scope), () => void call.finish());
+    if (node) return startInner(node, driver);
     if (isItems(source) && (allowString || isObject(source))) return iterate(source, driver);
     if (!isThenable(source)) {
       const expected = typeof source === 'string' ? 'a list of items, not a string' : A_SOURCE;
@@ -54,6 +44,20 @@ export function open<T>(source: unknown, driver: Driver<T>, allowString = false)
   } catch (error) {
     return driver.throw(error);
   }
+}
+
+/** Runs a whole graph, and releases the streams in it that it does not reach. */
+function startInner<T>(node: Node<T>, { sink, scope, call }: Driver<T>): Wait {
+  const { streams } = node;
+  // An inner may start an inner of its own, to any depth.
+  const running = scope.run.stack.call(() => {
+    if (!streams) return start(node, sink, scope);
+    return section(sink, scope, (exit, own) => {
+      reserve(streams, own);
+      return start(node, exit, own);
+    });
+  });
+  return scope.after(running, () => void call.finish());
 }
 
 function iterate<T>(items: MaybeIterable, driver: Driver<T>): Wait {

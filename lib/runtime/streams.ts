@@ -5,11 +5,18 @@ import type { Scope } from './scope.js';
 interface NodeReadable extends AsyncIterable<unknown> {
   readonly closed?: boolean;
   on(event: string, listener: () => void): unknown;
+  read?(): unknown;
   destroy(): unknown;
 }
 
 /** A source that holds resources from the moment it is made. */
 export type Stream = ReadableStream<unknown> | NodeReadable;
+
+/**
+ * What a run has to release: streams, and functions that release something unless it has been read.
+ * They nest in pairs, so that a node shares the lists of its inputs instead of copying them.
+ */
+export type Streams = Stream | (() => void) | [Streams, Streams];
 
 /** Marks an iterator that can be closed during a read. `reading` tells whether one is pending. */
 export const INTERRUPT = Symbol.for('cascade-streams.interrupt');
@@ -49,8 +56,19 @@ export function readStream(
   }
   const iterator = stream[Symbol.asyncIterator]();
   stream.on('error', noop);
+  let failed: { error: unknown } | undefined;
   return {
-    next: () => iterator.next(),
+    async next() {
+      try {
+        if (!failed) return await iterator.next();
+      } catch (error) {
+        failed = { error };
+      }
+      // Node's iterator skips what a failed stream still holds.
+      const value = stream.read?.() ?? null;
+      if (value === null) throw failed.error;
+      return { value };
+    },
     async [INTERRUPT](reading) {
       // Where it can, Node's own exit goes first: it leaves a server's socket open for the reply.
       if (!reading) await iterator.return?.();
@@ -67,18 +85,24 @@ async function cancel(reader: ReadableStreamDefaultReader, reason: unknown): Pro
   const cancelling = reader.cancel(reason);
   reader.releaseLock();
   await cancelling.catch(async (error: unknown) => {
-    if (await healthy) throw error;
+    if (error !== reason && (await healthy)) throw error;
   });
 }
 
 /** Releases those of `streams` that nobody has started to read when `scope` closes. */
-export function reserve(streams: readonly Stream[], scope: Scope): void {
-  for (const stream of streams) {
-    // Until it is read, an error would crash the process. The stream repeats it to its reader.
-    if ('on' in stream) stream.on('error', noop);
-    scope.defer(() => {
-      const taken = claimed.has(stream) || ('locked' in stream && stream.locked);
-      return taken || readStream(stream, scope)[INTERRUPT](true);
-    });
+export function reserve(streams: Streams, scope: Scope): void {
+  const found = new Set([streams]);
+  for (const item of found) {
+    if (Array.isArray(item)) found.add(item[0]).add(item[1]);
+    else scope.defer(typeof item === 'function' ? item : releasing(item, scope));
   }
+}
+
+function releasing(stream: Stream, scope: Scope): () => unknown {
+  // Until it is read, an error would crash the process. The stream repeats it to its reader.
+  if ('on' in stream) stream.on('error', noop);
+  return () => {
+    const taken = claimed.has(stream) || ('locked' in stream && stream.locked);
+    return taken || readStream(stream, scope)[INTERRUPT](true);
+  };
 }

@@ -4,6 +4,7 @@ import { failure } from '../model/sink.js';
 import { onAbort } from '../runtime/abort.js';
 import { EMPTY, END, Failed, Feed, type Polled } from '../runtime/feed.js';
 import { Ring } from '../runtime/ring.js';
+import type { Scope } from '../runtime/scope.js';
 import type { Cancel } from '../runtime/timer.js';
 
 interface WaitingSend<T> {
@@ -15,8 +16,10 @@ interface WaitingSend<T> {
 
 /** The state of a pipe: its buffer, and the sends that wait for room in it. */
 export class Channel<T> extends Feed<T> {
+  /** Aborts when the receiver has gone. */
+  readonly gone = new AbortController();
   /** The receiver's label, once it runs. */
-  label: string | undefined;
+  #label: string | undefined;
   readonly #capacity: number;
   /** Saves a promise for each send that need not wait. */
   readonly #sent = Promise.resolve();
@@ -33,6 +36,18 @@ export class Channel<T> extends Feed<T> {
 
   get size(): number {
     return this.#buffer.size;
+  }
+
+  /** Whether it has, or has had, its one receiver. */
+  get taken(): boolean {
+    return this.#label !== undefined || this.#state === 'receiverGone';
+  }
+
+  /** Ties the channel to its receiver's run. */
+  receive(scope: Scope, label: string): this {
+    this.#label = label;
+    scope.onClose(() => this.leave(scope.reason));
+    return this;
   }
 
   send(value: T, signal?: AbortSignal): Promise<void> {
@@ -72,10 +87,11 @@ export class Channel<T> extends Feed<T> {
     this.#rejectWaiting(error);
   }
 
-  leave(): void {
+  leave(reason?: unknown): void {
     this.#state = 'receiverGone';
     this.#buffer = new Ring();
     if (this.#waiting.size) this.#rejectWaiting(this.#closedError('send'));
+    this.gone.abort(reason);
   }
 
   poll(): Polled<T> {
@@ -90,7 +106,7 @@ export class Channel<T> extends Feed<T> {
     if (buffer.size) return buffer.shift();
     const failed = this.#failure;
     this.#failure = undefined;
-    if (failed) return new Failed(failure(failed.error, this.label ?? 'pipe'));
+    if (failed) return new Failed(failure(failed.error, this.#label ?? 'pipe'));
     return this.#state === 'open' ? EMPTY : END;
   }
 

@@ -72,7 +72,9 @@ export class Hub<T> implements Sink<T> {
       subscriber.space.ring();
     });
     // Decided a microtask later, so that `flatMapLatest` can replace the only subscriber.
-    subscriber.intake.defer(() => autoClose && !this.subscribers.size && this.close());
+    subscriber.intake.defer(
+      () => autoClose && !this.subscribers.size && this.#execution.closeWith(scope.run),
+    );
     return subscriber;
   }
 

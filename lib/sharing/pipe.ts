@@ -6,7 +6,6 @@ import { failure } from '../model/sink.js';
 import type { Awaitable } from '../model/types.js';
 import { junction } from '../runtime/feed.js';
 import { stage } from '../runtime/node.js';
-import type { Scope } from '../runtime/scope.js';
 import { Channel } from './channel.js';
 
 /** The sending half of a pipe. Its methods may be passed around on their own. */
@@ -28,29 +27,13 @@ export interface PipeSender<in T> {
   readonly signal: AbortSignal;
 }
 
-/** A channel with its sender, and the function that ties it to the receiver's run. */
-function connect<T>(bufferSize: number): {
-  channel: Channel<T>;
-  sender: PipeSender<T>;
-  receive: (scope: Scope, label: string) => Channel<T>;
-} {
-  const channel = new Channel<T>(bufferSize);
-  const gone = new AbortController();
-  const sender: PipeSender<T> = {
+function senderOf<T>(channel: Channel<T>): PipeSender<T> {
+  return {
     send: (value, signal) => channel.send(value, signal),
     trySend: (value) => channel.trySend(value),
     close: (error) => (error === undefined ? channel.close() : channel.fail(error)),
-    signal: gone.signal,
+    signal: channel.gone.signal,
   };
-  const receive = (scope: Scope, label: string): Channel<T> => {
-    channel.label = label;
-    scope.onClose(() => {
-      channel.leave();
-      gone.abort(scope.reason);
-    });
-    return channel;
-  };
-  return { channel, sender, receive };
 }
 
 /**
@@ -68,15 +51,16 @@ function connect<T>(bufferSize: number): {
  */
 export function pipe<T>(bufferSize = 0): [sender: PipeSender<T>, receiver: Cascade<T>] {
   checkCount('pipe', 'bufferSize', bufferSize, 0);
-  const { channel, sender, receive } = connect<T>(bufferSize);
+  const channel = new Channel<T>(bufferSize);
   const receiver = stage<T>('pipe', [bufferSize], [], (sink, parent, label) => {
-    if (channel.label === undefined)
-      return junction(sink, parent, (scope) => receive(scope, label));
+    if (!channel.taken) return junction(sink, parent, (scope) => channel.receive(scope, label));
     const message =
       'A pipe can be read only once. To run it again, pass a function to fromStreamer.';
     return sink.fail(failure(new SourceConsumedError(message), label));
   });
-  return [sender, wrap(receiver)];
+  // A run that ends before it reaches the pipe must not leave its senders waiting.
+  const release = (): void => void (channel.taken || channel.leave());
+  return [senderOf(channel), wrap({ ...receiver, streams: release })];
 }
 
 /**
@@ -101,15 +85,15 @@ export function fromStreamer<T>(
   return wrap(
     stage<T>('fromStreamer', [produce], [], (sink, parent, label) =>
       junction(sink, parent, (scope) => {
-        const { channel, sender, receive } = connect<T>(bufferSize);
+        const channel = new Channel<T>(bufferSize);
         const fail = (error: unknown): undefined => void channel.fail(error);
         try {
-          const producing = produce(sender);
+          const producing = produce(senderOf(channel));
           if (isThenable(producing)) void scope.track(producing, () => void channel.close(), fail);
         } catch (error) {
           fail(error);
         }
-        return receive(scope, label);
+        return channel.receive(scope, label);
       }),
     ),
   );

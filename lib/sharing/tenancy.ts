@@ -1,3 +1,4 @@
+import { noop } from '../model/awaitable.js';
 import type { Result } from '../model/result.js';
 import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
 import { EMPTY, END, Failed } from '../runtime/feed.js';
@@ -5,7 +6,6 @@ import type { Node } from '../runtime/node.js';
 import { Queue } from '../runtime/queue.js';
 import { Execution } from '../runtime/run.js';
 import { Scope } from '../runtime/scope.js';
-import { noop } from '../model/awaitable.js';
 import type { Buffering } from './options.js';
 
 /** One run of a lease's source, from its start to its cancellation, and the items it has brought. */

@@ -1,0 +1,79 @@
+// Prints how much the heap grows over 100,000 steps of the scenario that is named on the command
+// line. It has a process of its own, because a test runner's garbage would drown a small leak.
+import { setImmediate } from 'node:timers/promises';
+import { Cascade, FanOut, Leaser, Monitor, pipe, range } from 'cascade-streams';
+
+/** Gives one value, and then waits until it is cancelled. */
+const live = (value) => Cascade.of(value).concat(pipe()[1]);
+
+function switching(monitor) {
+  const [sender, receiver] = pipe();
+  const cursor = receiver.flatMapLatest(live).open({ monitor });
+  return (count) => Promise.all([sender.send(count), cursor.next()]);
+}
+
+/** Each sets something up, and returns its step. */
+const SCENARIOS = {
+  leak() {
+    const kept = [];
+    return (count) => kept.push({ count });
+  },
+  switches: () => switching(),
+  monitoredSwitches: () => switching(new Monitor()),
+  stalledSwitches() {
+    const [sender, receiver] = pipe();
+    void receiver.flatMapLatest((n) => [n, n]).forEach(() => new Promise(() => {}));
+    return (count) => sender.send(count);
+  },
+  restarts() {
+    const leaser = new Leaser(() => {}, new AbortController().signal);
+    let values = 0;
+    const lease = leaser.lease(() => live(1), { onValue: () => values++ });
+    return (count) => {
+      lease.update();
+      leaser.mark();
+      if (leaser.mark().cancelled !== 1 || values !== count + 1) throw new Error('No restart');
+      return count % 100 || setImmediate();
+    };
+  },
+  runs() {
+    const { signal } = new AbortController();
+    const cascade = range(3).map((n, _, context) => (context.signal.aborted ? 0 : n));
+    return () => cascade.batch(50, 2).first(signal);
+  },
+  subscribers() {
+    const shared = new FanOut(range(Infinity), { autoClose: false, replay: 2 });
+    return () => shared.take(3).drain();
+  },
+  withdrawnReads() {
+    const cursor = pipe()[1].open();
+    return () => {
+      const controller = new AbortController();
+      const read = cursor.next(controller.signal).catch(() => {});
+      controller.abort(0);
+      return read;
+    };
+  },
+  monitoredInners() {
+    const cursor = range(Infinity)
+      .map(async (n) => n, { concurrency: 4 })
+      .flatMap((n) => Cascade.of(n).buffer(2), { concurrency: 2 })
+      .open({ monitor: new Monitor() });
+    return () => cursor.next();
+  },
+};
+
+const step = SCENARIOS[process.argv[2]]();
+let count = 0;
+
+async function liveBytesAfter(steps) {
+  while (steps--) await step(count++);
+  await setImmediate();
+  globalThis.gc?.();
+  return process.memoryUsage().heapUsed;
+}
+
+const before = await liveBytesAfter(10_000);
+console.log((await liveBytesAfter(100_000)) - before);
+// One more step keeps the scenario reachable through the measurement.
+await step(count);

@@ -1,0 +1,39 @@
+import { execFileSync } from 'node:child_process';
+import { getEventListeners } from 'node:events';
+import { join } from 'node:path';
+import { pipe } from '../../lib/index.js';
+
+/** Five bytes for each step. */
+const FLAT = 500_000;
+
+function growthOf(scenario: string) {
+  const script = join(__dirname, 'memory.scenarios.js');
+  return parseInt(execFileSync(process.execPath, ['--expose-gc', script, scenario]).toString());
+}
+
+test('the measure notices a leak of one small object a step', () => {
+  expect(growthOf('leak')).toBeGreaterThan(FLAT);
+});
+
+test.each([
+  ['flatMapLatest switches', 'switches'],
+  ['switches under a monitor', 'monitoredSwitches'],
+  ['switches behind a stalled consumer', 'stalledSwitches'],
+  ['lease restarts', 'restarts'],
+  ['runs on one signal', 'runs'],
+  ['subscribers that come and go', 'subscribers'],
+  ['reads that are given up', 'withdrawnReads'],
+  ['inner runs under a monitor', 'monitoredInners'],
+])('100,000 %s leave the heap flat', (_, scenario) => {
+  expect(growthOf(scenario)).toBeLessThan(FLAT);
+});
+
+test('runs at once on one signal share one listener', async () => {
+  const controller = new AbortController();
+  const runs = Array.from({ length: 1000 }, () => pipe()[1].drain(controller.signal));
+  expect(getEventListeners(controller.signal, 'abort')).toHaveLength(1);
+  controller.abort('stop');
+  const reasons = await Promise.all(runs.map((run) => run.catch((reason) => reason)));
+  expect(new Set(reasons)).toEqual(new Set(['stop']));
+  expect(getEventListeners(controller.signal, 'abort')).toEqual([]);
+});

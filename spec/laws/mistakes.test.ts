@@ -1,0 +1,202 @@
+import { Readable } from 'node:stream';
+import * as typed from '../../lib/index.js';
+import { named } from '../support/sources.js';
+
+const lib: any = typed;
+const { Cascade } = lib;
+const c = Cascade.of(1);
+const fn = () => {};
+const leaser = new lib.Leaser(fn);
+const target = new EventTarget();
+
+/** The call, and the method, parameter and value that its error must name. */
+type Mistake = [call: () => unknown, method: string, parameter: string, value: string];
+
+const TYPE_ERRORS: Mistake[] = [
+  [() => new Cascade([1]), 'new Cascade', 'a source', '[object Array]'],
+  [() => Cascade.from(5), 'from', 'source', '5'],
+  [() => Cascade.from(null), 'from', 'source', 'null'],
+  [() => Cascade.from(Promise.resolve([])), 'from', 'source', '[object Promise]'],
+  [() => Cascade.fromResults({}), 'fromResults', 'source', '[object Object]'],
+  ...[
+    'map',
+    'mapErr',
+    'tap',
+    'scan',
+    'flatMap',
+    'flatMapLatest',
+    'recover',
+    'finally',
+    'through',
+    'transform',
+  ].map((method): Mistake => [() => c[method]('x'), method, 'fn', '"x"']),
+  [() => c.filter(), 'filter', 'keep', 'undefined'],
+  [() => c.map(fn, 4), 'map', 'options', '4'],
+  [() => c.map(fn, { concurrency: '4' }), 'map', 'concurrency', '"4"'],
+  [() => c.map(fn, { ordered: 0 }), 'map', 'ordered', '0'],
+  [() => c.map(fn, { retry: true }), 'map', 'retry', 'true'],
+  [() => c.retry({ retries: 1, when: 1 }), 'retry', 'when', '1'],
+  [() => c.retry({ retries: 1, jitter: 0.5 }), 'retry', 'jitter', '0.5'],
+  [() => c.retry({}), 'retry', 'retries', 'undefined'],
+  [() => c.retry(1, null), 'retry', 'options', 'null'],
+  [() => c.retry(1, { resetOnValue: 1 }), 'retry', 'resetOnValue', '1'],
+  [() => c.distinct(null), 'distinct', 'equals', 'null'],
+  [() => c.take(), 'take', 'count', 'undefined'],
+  [() => c.takeWhile(1), 'takeWhile', 'keep', '1'],
+  [() => c.dropWhile(1), 'dropWhile', 'skip', '1'],
+  [() => c.takeUntil(new AbortController()), 'takeUntil', 'stop', '[object AbortController]'],
+  [() => c.batch(50), 'batch', 'full', 'undefined'],
+  [() => c.runs(), 'runs', 'same', 'undefined'],
+  [() => c.flatMap(fn, 4), 'flatMap', 'options', '4'],
+  [() => c.concat([], 1), 'concat', 'each source', '1'],
+  [() => lib.merge(undefined), 'merge', 'each source', 'undefined'],
+  [() => c.zip(1), 'zip', 'other', '1'],
+  [() => c.zipLatest([], 1), 'zipLatest', 'combine', '1'],
+  [() => c.debounce(1, 2), 'debounce', 'options', '2'],
+  [() => c.named(1n), 'named', 'name', '1'],
+  [() => c.named(Symbol('x')), 'named', 'name', 'Symbol(x)'],
+  [() => c.named(Object.create(null)), 'named', 'name', '[object Object]'],
+  [() => lib.range(), 'range', 'end', 'undefined'],
+  [() => lib.range(1, undefined), 'range', 'end', 'undefined'],
+  [() => lib.fromStreamer(), 'fromStreamer', 'produce', 'undefined'],
+  [() => lib.fromEvent({}, 'x'), 'fromEvent', 'target', '[object Object]'],
+  [() => lib.fromEvent(target), 'fromEvent', 'name', 'undefined'],
+  [() => lib.fromEvent(target, 'x', { end: 1 }), 'fromEvent', 'end', '1'],
+  [() => lib.fromEvent(target, 'x', { error: 1 }), 'fromEvent', 'error', '1'],
+  [() => lib.fromObservable([]), 'fromObservable', 'observable', '[object Array]'],
+  [() => new lib.FanOut(1), 'FanOut', 'source', '1'],
+  [() => new lib.FanOut(c, { clone: true }), 'FanOut', 'clone', 'true'],
+  [() => new lib.FanOut(c, { signal: 1 }), 'FanOut', 'signal', '1'],
+  [() => new lib.FanOut(c, { autoClose: 1 }), 'FanOut', 'autoClose', '1'],
+  [() => new lib.Leaser(), 'Leaser', 'invalidate', 'undefined'],
+  [() => new lib.Leaser(fn, 1), 'Leaser', 'signal', '1'],
+  [() => leaser.lease(c, {}), 'lease', 'onValue', 'undefined'],
+  [() => leaser.lease(c, { onValue: fn, onError: 1 }), 'lease', 'onError', '1'],
+  [
+    () => lib.pipeThrough(new TransformStream()),
+    'pipeThrough',
+    'create',
+    '[object TransformStream]',
+  ],
+  [() => lib.toReadableStream(1), 'toReadableStream', 'source', '1'],
+  [() => lib.lines('utf8'), 'lines', 'options', '"utf8"'],
+  [() => lib.explain([]), 'explain', 'cascade', '[object Array]'],
+  [() => lib.toMermaid(c), 'toMermaid', 'stages', '[object Object]'],
+];
+
+const RANGE_ERRORS: Mistake[] = [
+  [() => c.map(fn, { concurrency: 0 }), 'map', 'concurrency', '0'],
+  [() => c.tap(fn, { timeoutMs: NaN }), 'tap', 'timeoutMs', 'NaN'],
+  [() => c.filter(fn, { retry: -1 }), 'filter', 'retries', '-1'],
+  [() => c.retry({ retries: 1, delayMs: -1 }), 'retry', 'delayMs', '-1'],
+  [() => c.retry({ retries: 1, factor: 0.5 }), 'retry', 'factor', '0.5'],
+  [() => c.retry({ retries: 1, maxDelayMs: -1 }), 'retry', 'maxDelayMs', '-1'],
+  [() => c.take(-1), 'take', 'count', '-1'],
+  [() => c.drop(1.5), 'drop', 'count', '1.5'],
+  [() => c.chunk(0), 'chunk', 'size', '0'],
+  [() => c.batch(-1, 3), 'batch', 'maxWaitMs', '-1'],
+  [() => c.batch(1, 0), 'batch', 'full', '0'],
+  [() => c.flatMap(fn, { concurrency: 1.5 }), 'flatMap', 'concurrency', '1.5'],
+  [() => c.debounce(-1), 'debounce', 'ms', '-1'],
+  [() => c.debounce(1, { maxWaitMs: NaN }), 'debounce', 'maxWaitMs', 'NaN'],
+  [() => c.throttle(NaN), 'throttle', 'ms', 'NaN'],
+  [() => c.rateLimit(0, 1), 'rateLimit', 'count', '0'],
+  [() => c.rateLimit(1, 0), 'rateLimit', 'perMs', '0'],
+  [() => c.buffer(0), 'buffer', 'size', '0'],
+  [() => c.buffer(1, 'drop'), 'buffer', 'overflow', '"drop"'],
+  [() => c.timeout(-1), 'timeout', 'ms', '-1'],
+  [() => lib.range(NaN), 'range', 'end', 'NaN'],
+  [() => lib.range(-Infinity, 0), 'range', 'start', '-Infinity'],
+  [() => lib.range(0, 1, 0), 'range', 'step', '0'],
+  [() => lib.interval(Infinity), 'interval', 'ms', 'Infinity'],
+  [() => lib.pipe(-1), 'pipe', 'bufferSize', '-1'],
+  [() => lib.fromStreamer(fn, 0.5), 'fromStreamer', 'bufferSize', '0.5'],
+  [() => lib.fromEvent(target, 'x', { overflow: 'wait' }), 'fromEvent', 'overflow', '"wait"'],
+  [() => lib.fromEvent(target, 'x', { buffer: 0 }), 'fromEvent', 'buffer', '0'],
+  [() => new lib.FanOut(c, { buffer: 0 }), 'FanOut', 'buffer', '0'],
+  [() => new lib.FanOut(c, { replay: -1 }), 'FanOut', 'replay', '-1'],
+  [() => leaser.lease(c, { onValue: fn, overflow: '' }), 'lease', 'overflow', '""'],
+  [() => lib.lines({ encoding: 'utf-9' }), 'lines', 'encoding', '"utf-9"'],
+  [() => lib.jsonLines({ maxLineLength: 0 }), 'jsonLines', 'maxLineLength', '0'],
+];
+
+const REJECTIONS: Mistake[] = [
+  [() => c.reduce(), 'reduce', 'fn', 'undefined'],
+  [() => c.forEach(1), 'forEach', 'fn', '1'],
+  [() => c.find(1), 'find', 'match', '1'],
+  [() => c.some(1), 'some', 'match', '1'],
+  [() => c.every(1), 'every', 'match', '1'],
+  [() => c.last(-1), 'last', 'count', '-1'],
+  [() => c.open().next(1), 'next', 'signal', '1'],
+  [() => c.open().peek({}), 'peek', 'signal', '[object Object]'],
+  [() => lib.pipe()[0].send(1, 2), 'send', 'signal', '2'],
+  [() => lib.writeTo(c, []), 'writeTo', 'destination', '[object Array]'],
+  [() => lib.writeTo(c, new WritableStream(), { end: 0 }), 'writeTo', 'end', '0'],
+  [() => Cascade.from(() => 5).drain(), 'from', 'the result', '5'],
+  [() => c.flatMap(() => 'text').drain(), 'flatMap', 'the result', '"text"'],
+  [() => c.flatten().drain(), 'flatten', 'the result', '1'],
+  [() => c.transform(fn).drain(), 'transform', 'the result', 'undefined'],
+  [() => c.mapErr((n) => n).drain(), 'mapErr', 'each result', '1'],
+  [() => Cascade.fromResults([{}]).drain(), 'fromResults', 'each result', '[object Object]'],
+  [() => c.through(lib.lines()).drain(), 'lines', 'each chunk', '1'],
+  [
+    () => c.through(lib.pipeThrough(fn)).drain(),
+    'pipeThrough',
+    'the result of create',
+    'undefined',
+  ],
+];
+
+function naming([, method, parameter, value]: Mistake) {
+  const literal = value.replace(/[[\]().]/g, '\\$&');
+  return new RegExp(`^${method}: ${parameter} must be .+, got ${literal}$`);
+}
+
+const titled = (mistakes: Mistake[]) => mistakes.map((m) => [m.slice(1).join(', '), m] as const);
+
+test.each(titled(TYPE_ERRORS))('a TypeError names %s', (_, mistake) => {
+  expect(mistake[0]).toThrow(TypeError);
+  expect(mistake[0]).toThrow(naming(mistake));
+});
+
+test.each(titled(RANGE_ERRORS))('a RangeError names %s', (_, mistake) => {
+  expect(mistake[0]).toThrow(RangeError);
+  expect(mistake[0]).toThrow(naming(mistake));
+});
+
+test.each(titled(REJECTIONS))('a rejection names %s', async (_, mistake) => {
+  await expect(mistake[0]()).rejects.toThrow(naming(mistake));
+});
+
+test.each<[string, () => unknown]>([
+  ['a generator object', () => [1, 2].values()],
+  [
+    'an async generator object',
+    async function* () {
+      yield* [1, 2];
+    },
+  ],
+  ['a Node stream', () => Readable.from([1, 2])],
+  ['a Web stream', () => lib.toReadableStream([1, 2])],
+  [
+    'a pipe',
+    () => {
+      const [sender, receiver] = lib.pipe(2);
+      [1, 2].forEach((n) => sender.trySend(n));
+      sender.close();
+      return receiver;
+    },
+  ],
+])('a second run over %s says to pass a function, which works', async (_, make) => {
+  const consumed = named('SourceConsumedError', {
+    code: 'ERR_CASCADE_SOURCE_CONSUMED',
+    message: expect.stringContaining('pass a function'),
+  });
+  const source = make();
+  const once = Cascade.from(source);
+  expect(await once.first()).toBe(1);
+  await expect(once.collect()).rejects.toEqual(consumed);
+  await expect(Cascade.from(source).collect()).rejects.toEqual(consumed);
+  const again = Cascade.from(make);
+  expect(await again.concat(again).collect()).toEqual([1, 2, 1, 2]);
+});

@@ -1,0 +1,149 @@
+import { once } from 'node:events';
+import { createReadStream } from 'node:fs';
+import { get } from 'node:http';
+import { PassThrough, Readable, Writable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { Cascade, concat, lines, range } from '../../lib/index.js';
+import { serve } from '../support/http.js';
+import { outcomes } from '../support/sources.js';
+import { abortAfter, idle } from '../support/time.js';
+
+const boom = new Error('boom');
+
+describe.each<[string, (url: string) => Promise<any>]>([
+  ['fetch', async (url) => (await fetch(url)).body],
+  ['http.get', async (url) => (await once(get(url), 'response'))[0]],
+])('a response of %s', (_, request) => {
+  // With this grace period, a run that waited for the idle read would never end.
+  const graceMs = Infinity;
+
+  test('is hung up on when the run stops early while it is idle', async () => {
+    using server = await serve((_, response) => response.write('one\n'));
+    const body = Cascade.from<Uint8Array>(() => request(server.url)).through(lines());
+    expect(
+      await body
+        .buffer(4)
+        .tap(() => idle())
+        .first({ graceMs }),
+    ).toBe('one');
+    await server.hungUp;
+  });
+
+  test('is hung up on when the run is aborted while it is idle', async () => {
+    using server = await serve((_, response) => response.flushHeaders());
+    const body = Cascade.from(await request(server.url));
+    await expect(body.drain({ signal: abortAfter(5, boom), graceMs })).rejects.toBe(boom);
+    await server.hungUp;
+  });
+
+  test('that is cut off ends with a failure, not as if it were whole', async () => {
+    let cut: () => void;
+    using server = await serve((_, response) => {
+      response.write('one\n');
+      cut = () => response.destroy();
+    });
+    const body = Cascade.from<Uint8Array>(() => request(server.url)).through(lines());
+    expect(await outcomes(body.tap(() => cut()))).toEqual([
+      'one',
+      expect.objectContaining({ message: expect.stringMatching(/aborted|terminated/) }),
+    ]);
+  });
+});
+
+test('a Response can still be read after the call that fetched it has returned', async () => {
+  let finish: () => void;
+  using server = await serve((_, response) => {
+    response.write('first ');
+    finish = () => response.end('last');
+  });
+  const response = await range(9)
+    .map((_n, _i, { signal }) => fetch(server.url, { signal }))
+    .first();
+  finish!();
+  expect(await response.text()).toBe('first last');
+});
+
+test('a server can still reply after reading part of a request', async () => {
+  using server = await serve((request, response) => {
+    void Cascade.from(request)
+      .through(lines())
+      .first()
+      .then((line) => response.end(line));
+  });
+  const reply = await fetch(server.url, { method: 'POST', body: 'one\ntwo\n' });
+  expect(await reply.text()).toBe('one');
+});
+
+test('what a Node stream holds when it fails comes before its error', async () => {
+  const stream = new Readable({ objectMode: true, read() {} });
+  const run = outcomes(Cascade.from(stream));
+  for (const value of [0, '', 2]) stream.push(value);
+  stream.destroy(boom);
+  expect(await run).toEqual([0, '', 2, boom]);
+});
+
+test('a file is closed by the time the terminal settles', async () => {
+  const file = createReadStream(__filename, { highWaterMark: 16 });
+  await Cascade.from(file).first();
+  expect(file.closed).toBe(true);
+});
+
+test('a missing file is a failure, even if it fails before its turn', async () => {
+  const late = concat(() => idle(20).then(() => [1]), createReadStream(`${__filename}.missing`));
+  expect(await outcomes(late)).toEqual([1, expect.objectContaining({ code: 'ENOENT' })]);
+});
+
+test.each<[string, (tail: Cascade<unknown>) => Promise<unknown>]>([
+  ['an early exit', (tail) => concat([1], tail).first()],
+  ['take(0)', (tail) => tail.take(0).drain()],
+  ['a signal that has aborted', (tail) => tail.drain(AbortSignal.abort()).catch(Boolean)],
+  [
+    'the early exit of an inner',
+    (tail) =>
+      range(1)
+        .flatMap(() => concat([1], tail).take(1))
+        .drain(),
+  ],
+])('streams that were never reached are released after %s', async (_, run) => {
+  const cancel = jest.fn();
+  const node = new PassThrough();
+  await run(concat(node, new ReadableStream({ cancel })));
+  expect([node.closed, cancel.mock.calls.length]).toEqual([true, 1]);
+});
+
+test('a Web stream that somebody else has locked is a failure, and stays theirs', async () => {
+  const stream = new ReadableStream({ start: (controller) => controller.enqueue(1) });
+  const reader = stream.getReader();
+  await expect(Cascade.from(stream).drain()).rejects.toThrow(/locked/);
+  expect((await reader.read()).value).toBe(1);
+});
+
+test("an error of a Web stream's cancel rejects the terminal", async () => {
+  const stream = new ReadableStream({
+    pull: (controller) => controller.enqueue(1),
+    cancel: () => Promise.reject(boom),
+  });
+  await expect(Cascade.from(stream).first()).rejects.toBe(boom);
+});
+
+test('a Web stream is cancelled with the reason of the abort', async () => {
+  const cancel = jest.fn();
+  await expect(
+    Cascade.from(new ReadableStream({ cancel })).drain(abortAfter(1, boom)),
+  ).rejects.toBe(boom);
+  expect(cancel.mock.calls).toEqual([[boom]]);
+});
+
+test('Readable.from and stream.pipeline read a Cascade with no adapter, and close it', async () => {
+  expect(await Readable.from(range(3)).toArray()).toEqual([0, 1, 2]);
+  let closed: () => void;
+  const closing = new Promise<void>((resolve) => (closed = resolve));
+  const refusing = new Writable({ objectMode: true, write: (_, __, done) => done(boom) });
+  await expect(
+    pipeline(
+      range(Infinity).finally(() => closed()),
+      refusing,
+    ),
+  ).rejects.toBe(boom);
+  await closing;
+});

@@ -83,19 +83,25 @@ async function switching<T, U>(
   let current: Scope | undefined;
   let running: Wait;
 
-  // No switch happens until the consumer has moved past a failure, so none is ever dropped.
+  // Until the consumer has moved past a failure nothing is read, and no switch can drop it.
+  const unpaused = (): Wait => (failures ? resumed.waitWhile(() => failures) : undefined);
   const fail = async (failure: Failure): Promise<void> => {
     failures++;
     await turnstile.pass(scope, () => sink.fail(failure));
     failures--;
     resumed.ring();
+    await unpaused();
   };
   const push = (value: T): Wait => {
     if (failures) return scope.after(resumed.wait(), () => push(value));
     current?.close();
     turnstile.sweep();
     let inner: Scope;
-    const pushInner = (item: U): Wait => turnstile.pass(inner, () => sink.push(item));
+    const pushInner = (item: U): Wait =>
+      inner.after(
+        turnstile.pass(inner, () => sink.push(item)),
+        unpaused,
+      );
     running = section({ push: pushInner, fail }, scope, (exit, own) =>
       runInner(exit, (current = inner = own), value),
     );

@@ -1,5 +1,7 @@
 // Times one contender on one workload, in a process of its own, and prints one line of JSON.
+import { answer } from './child.js';
 import { makeInput, SHAPES } from './inputs.js';
+import { timePasses } from './timing.js';
 
 const [name, workload, size, budgetMs] = process.argv.slice(2);
 const contender = await import(`./contenders/${name}.js`);
@@ -12,18 +14,5 @@ if (workload === 'mixed' && contender.pollute) {
   }
 }
 
-const times = [];
-const answers = new Set();
-const deadline = performance.now() + Number(budgetMs);
-while (times.length < 2 || performance.now() < deadline) {
-  const started = performance.now();
-  answers.add(await contender[workload](input));
-  times.push(performance.now() - started);
-}
-
-// The first half is the warm-up.
-const warm = times.slice(times.length >> 1).sort((a, b) => a - b);
-const nsPerItem = (warm[warm.length >> 1] * 1e6) / input.size;
-process.stdout.write(`${JSON.stringify({ nsPerItem, answers: [...answers] })}\n`, () =>
-  process.exit(),
-);
+const { ns, answers } = await timePasses(() => contender[workload](input), Number(budgetMs));
+answer({ nsPerItem: ns / input.size, answers });

@@ -2,19 +2,19 @@ import { type Cancel, startTimer } from './timer.js';
 
 /** Bounds how long one run waits for work that it has told to stop. */
 export class Grace {
-  readonly #ms: number;
+  ms: number;
   #waiting: Set<() => void> | undefined;
   #expired = false;
 
   constructor(ms: number) {
-    this.#ms = ms;
+    this.ms = ms;
   }
 
   /**
    * Waits for `work`, at most `ms` and never past the deadline. Tells whether it finished. Its
    * error, early or late, is swallowed.
    */
-  wait(work: PromiseLike<unknown>, ms = this.#ms): Promise<boolean> {
+  wait(work: PromiseLike<unknown>, ms = this.ms): Promise<boolean> {
     return new Promise((resolve) => {
       const waiting = (this.#waiting ??= new Set());
       const settle = (finished = false): void => {
@@ -32,9 +32,17 @@ export class Grace {
 
   /** After an abort, one deadline holds for every wait of the run. */
   startDeadline(): Cancel {
-    return startTimer(this.#ms, () => {
-      this.#expired = true;
-      for (const giveUp of this.#waiting ?? []) giveUp();
-    });
+    return startTimer(this.ms, () => this.#expire());
+  }
+
+  /** Takes on the period of another run, and its deadline for as long as `work` lasts. */
+  async follow(leader: Grace, work: PromiseLike<unknown>): Promise<void> {
+    this.ms = leader.ms;
+    if (!(await leader.wait(work, Infinity))) this.#expire();
+  }
+
+  #expire(): void {
+    this.#expired = true;
+    for (const giveUp of this.#waiting ?? []) giveUp();
   }
 }

@@ -38,7 +38,7 @@ export function runOptions(method: string, run: Run = {}): RunOptions {
 export class Execution implements RunState {
   readonly pacer = new Pacer();
   readonly stack = new Trampoline();
-  grace: Grace;
+  readonly grace: Grace;
   readonly scope: Scope;
   broken: Failure | undefined;
   /** A terminal's own last step, once the graph has ended and while the run can still be aborted. */
@@ -67,15 +67,6 @@ export class Execution implements RunState {
     this.scope.close();
     await this.scope.clean();
     if (running && this.broken) throw this.broken.error;
-  }
-
-  /** Closes as if it were a part of `run`: within that run's grace period and deadline. */
-  closeWith(run: RunState): Promise<void> {
-    if (!this.scope.closed) {
-      this.#unwatch?.();
-      this.grace = run.grace;
-    }
-    return this.close();
   }
 
   /** Opens the graph. If the run has been stopped already, it only releases the graph's streams. */

@@ -72,9 +72,7 @@ export class Hub<T> implements Sink<T> {
       subscriber.space.ring();
     });
     // Decided a microtask later, so that `flatMapLatest` can replace the only subscriber.
-    subscriber.intake.defer(
-      () => autoClose && !this.subscribers.size && this.#execution.closeWith(scope.run),
-    );
+    subscriber.intake.defer(() => autoClose && !this.subscribers.size && this.#closeWith(scope));
     return subscriber;
   }
 
@@ -104,6 +102,14 @@ export class Hub<T> implements Sink<T> {
   #start(): void {
     this.#started = true;
     this.#execution.start(this.#source, this, this.#label);
+  }
+
+  /** Closes as a part of the last subscriber's run, and so within that run's grace period. */
+  #closeWith(last: Scope): Promise<void> {
+    const running = !this.closed;
+    const closing = this.close();
+    if (running) void this.#execution.grace.follow(last.run.grace, closing);
+    return closing;
   }
 
   /** Tells whether the source should pause for this subscriber. */

@@ -15,14 +15,14 @@ export interface PipeSender<in T> {
    * delivered in call order; aborting `signal` withdraws one that still waits. Rejects with
    * `ClosedPipeError` if either side has closed.
    */
-  send(value: T, signal?: AbortSignal): Promise<void>;
+  readonly send: (value: T, signal?: AbortSignal) => Promise<void>;
   /** Sends only if that needs no wait, and tells whether it did. Throws `ClosedPipeError` if closed. */
-  trySend(value: T): boolean;
+  readonly trySend: (value: T) => boolean;
   /**
    * Ends the stream after the buffered and waiting values. With an `error`, waiting sends reject
    * with it, and it follows the buffered values as a failure. A second call does nothing.
    */
-  close(error?: unknown): void;
+  readonly close: (error?: unknown) => void;
   /** Aborts when the receiver has gone. */
   readonly signal: AbortSignal;
 }

@@ -44,7 +44,7 @@ const LIBRARIES = {
 function ignore() {}
 
 /** Counts to `count`, and then does what `last` says. */
-function numbers(count, last = ignore, everyMs = 0) {
+function numbers(count, last = async () => {}, everyMs = 0) {
   const state = { read: 0, closed: false };
   async function* generate() {
     try {
@@ -73,13 +73,13 @@ const QUESTIONS = {
   'A timer can stop an endless ready source': ({ each }) =>
     settles(each(numbers(Infinity).source, ignore, AbortSignal.timeout(20))),
   async 'The source has closed when an aborted run settles'({ each }) {
-    const input = numbers(Infinity, ignore, 2);
+    const input = numbers(Infinity, undefined, 2);
     await settles(each(input.source, () => sleep(5), AbortSignal.timeout(20)));
     return input.closed;
   },
   async 'Leaving a merge early closes both inputs'({ firstOfMerge }) {
     if (!firstOfMerge) return null;
-    const [a, b] = [0, 1].map(() => numbers(Infinity, ignore, 2));
+    const [a, b] = [0, 1].map(() => numbers(Infinity, undefined, 2));
     await firstOfMerge(a.source, b.source);
     await sleep(200);
     return a.closed && b.closed;

@@ -5,7 +5,7 @@ import { Cascade, FanOut, merge, Monitor, range } from '../../dist/esm/index.js'
 import { answer, inChild } from './child.js';
 import { add, double, doubleLater, generate, increment, keep } from './inputs.js';
 import { heading, row } from './table.js';
-import { lowerQuartile, timePasses } from './timing.js';
+import { lowerQuartile, median, timePasses } from './timing.js';
 
 const times = (count, make) => Array.from({ length: count }, make);
 const chain = (source) => source.map(double).filter(keep).map(increment);
@@ -113,12 +113,7 @@ function report(size, rounds) {
   for (const [name, [scale]] of Object.entries(SCALED)) {
     const samples = alternate('scaled', [name, scale], [name, scale * 10]);
     const [small, large] = samples.map((list) => lowerQuartile(list.map(({ ns }) => ns)));
-    const memory = samples.map((list) =>
-      list
-        .map(({ kB }) => kB)
-        .sort((a, b) => a - b)
-        [rounds >> 1].toFixed(0),
-    );
+    const memory = samples.map((list) => median(list.map(({ kB }) => kB)).toFixed(0));
     const from = (name === 'items' ? size : scale).toLocaleString('en-US');
     row([name, from, small.toFixed(0), large.toFixed(0), (large / small).toFixed(2), ...memory]);
   }

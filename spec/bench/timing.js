@@ -1,3 +1,7 @@
+export function median(numbers) {
+  return numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+}
+
 /**
  * Other load on a machine only ever adds time, and on a shared host it adds it for seconds on end.
  * The lower quartile sees past that, and unlike the minimum it is not one lucky sample.

@@ -75,16 +75,12 @@ describe.each(Object.entries(TERMINALS))('%s', (name, terminal) => {
     expect(Date.now()).toBe(509);
   });
 
-  test.each<any>([
-    5,
-    null,
-    { signal: 'now' },
-    { graceMs: -1 },
-    { monitor: {} },
-    new AbortController().abort,
-  ])('rejects for the run options %p, and opens nothing', async (run) => {
-    const input = spy([7]);
-    await expect(terminal(input.source, run)).rejects.toThrow(`${name.split(' ')[0]}: `);
-    expect(input.opened).toBe(0);
-  });
+  test.each<any>([5, null, { signal: 'now' }, { graceMs: -1 }, { monitor: {} }, () => {}])(
+    'rejects for the run options %p, and opens nothing',
+    async (run) => {
+      const input = spy([7]);
+      await expect(terminal(input.source, run)).rejects.toThrow(`${name.split(' ')[0]}: `);
+      expect(input.opened).toBe(0);
+    },
+  );
 });

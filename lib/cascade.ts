@@ -154,14 +154,25 @@ export class Cascade<out T> implements AsyncIterable<T> {
    * await Cascade.of(1, null, 3).filter((n) => n !== null).map((n) => n + 1).collect(); // => [2, 4]
    * ```
    */
-  filter<U extends T>(keep: (value: T, index: number, context: Context) => value is U): Cascade<U>;
+  filter<U extends T>(
+    keep: (value: T, index: number, context: Context) => value is U,
+    options?: CallOptions,
+  ): Cascade<U>;
   /** Keeps the values for which `keep` returns, or resolves to, something truthy. */
   filter(keep: Callback<T, unknown>, options?: CallOptions): Cascade<T>;
   filter(keep: Callback<T, unknown>, options?: CallOptions): Cascade<T> {
     return wrap(filter(this.#node, keep, options));
   }
 
-  /** Calls `fn` for each value, waits for it, and passes the value on. */
+  /**
+   * Calls `fn` for each value, waits for it, and passes the value on.
+   *
+   * @example
+   * ```ts
+   * const saved: number[] = [];
+   * await range(2).tap(async (n) => saved.push(n)).collect(); // => [0, 1]
+   * ```
+   */
   tap(fn: Callback<T, unknown>, options?: CallOptions): Cascade<T> {
     return wrap(tap(this.#node, fn, options));
   }
@@ -200,6 +211,11 @@ export class Cascade<out T> implements AsyncIterable<T> {
   /**
    * The first `count` values; failures pass and do not count. It closes its input as soon as it has
    * the last value. `take(0)` opens nothing.
+   *
+   * @example
+   * ```ts
+   * await range(Infinity).take(3).collect(); // => [0, 1, 2]
+   * ```
    */
   take(count: number): Cascade<T> {
     return wrap(take(this.#node, count));
@@ -238,7 +254,14 @@ export class Cascade<out T> implements AsyncIterable<T> {
     return wrap(drop(this.#node, count));
   }
 
-  /** Skips values until `skip` first returns something falsy, and does not call it again. */
+  /**
+   * Skips values until `skip` first returns something falsy, and does not call it again.
+   *
+   * @example
+   * ```ts
+   * await Cascade.of(1, 9, 2).dropWhile((n) => n < 5).collect(); // => [9, 2]
+   * ```
+   */
   dropWhile(skip: Callback<T, unknown>): Cascade<T> {
     return wrap(dropWhile(this.#node, skip));
   }
@@ -337,7 +360,14 @@ export class Cascade<out T> implements AsyncIterable<T> {
 
   // Combining
 
-  /** The given values, then this Cascade, which opens once they have been taken. */
+  /**
+   * The given values, then this Cascade, which opens once they have been taken.
+   *
+   * @example
+   * ```ts
+   * await Cascade.of('loaded').startWith('loading').collect(); // => ['loading', 'loaded']
+   * ```
+   */
   startWith<U>(...values: U[]): Cascade<T | Awaited<U>> {
     return wrap(concat([reading('of', [], values), this.#node], 'startWith'));
   }
@@ -424,12 +454,27 @@ export class Cascade<out T> implements AsyncIterable<T> {
     return wrap(throttle(this.#node, ms));
   }
 
-  /** Delays values so that no window of `perMs` sees more than `count`. It drops none. */
+  /**
+   * Delays values so that no window of `perMs` sees more than `count`. It drops none.
+   *
+   * @example
+   * ```ts
+   * await range(4).rateLimit(2, 50).collect(); // => [0, 1, 2, 3]
+   * ```
+   */
   rateLimit(count: number, perMs: number): Cascade<T> {
     return wrap(rateLimit(this.#node, count, perMs));
   }
 
-  /** Reads without backpressure, and gives a busy consumer only the newest value. The last is never lost. */
+  /**
+   * Reads without backpressure, and gives a busy consumer only the newest value. The last is never lost.
+   *
+   * @example
+   * ```ts
+   * const redraw = () => new Promise((resolve) => setTimeout(resolve, 20));
+   * await range(5).latest().tap(redraw).collect(); // => [0, 4]
+   * ```
+   */
   latest(): Cascade<T> {
     return wrap(latest(this.#node));
   }
@@ -438,12 +483,25 @@ export class Cascade<out T> implements AsyncIterable<T> {
    * Reads up to `size` items ahead, so that the stages on both sides work at the same time.
    *
    * @param overflow What to do when it is full and the consumer is busy. Default `'wait'`.
+   * @example
+   * ```ts
+   * const redraw = () => new Promise((resolve) => setTimeout(resolve, 20));
+   * await range(5).buffer(2, 'dropOldest').tap(redraw).collect(); // => [0, 3, 4]
+   * ```
    */
   buffer(size: number, overflow?: Overflow): Cascade<T> {
     return wrap(buffer(this.#node, size, overflow));
   }
 
-  /** Ends with `TimeoutError` when the input takes over `ms` for an item. The consumer's time does not count. */
+  /**
+   * Ends with `TimeoutError` when the input takes over `ms` for an item, or for its end and its
+   * clean-up. The consumer's time does not count.
+   *
+   * @example
+   * ```ts
+   * await interval(1000).timeout(10).recover(() => ['silent']).collect(); // => ['silent']
+   * ```
+   */
   timeout(ms: number): Cascade<T> {
     return wrap(timeout(this.#node, ms));
   }
@@ -500,6 +558,13 @@ export class Cascade<out T> implements AsyncIterable<T> {
   /**
    * Calls `fn` once when this part of a run ends, by any road, after its input has closed. The run
    * waits for it, and rejects if it throws. A part that never opened does not call it.
+   *
+   * @example
+   * ```ts
+   * let open = true;
+   * await range(Infinity).finally(() => (open = false)).first();
+   * open; // => false
+   * ```
    */
   finally(fn: () => unknown): Cascade<T> {
     return wrap(finalize(this.#node, fn));
@@ -537,7 +602,9 @@ export class Cascade<out T> implements AsyncIterable<T> {
    *   .collect(); // => [1, 3, 5]
    * ```
    */
-  transform<U>(fn: (source: Cascade<T>, context: Context) => Items<U>): Cascade<Awaited<U>> {
+  transform<U>(
+    fn: (source: Cascade<T>, context: Context) => Awaitable<Items<U>>,
+  ): Cascade<Awaited<U>> {
     return wrap(transform(this.#node, fn, wrap<T>));
   }
 
@@ -549,7 +616,14 @@ export class Cascade<out T> implements AsyncIterable<T> {
 
   // Terminals
 
-  /** Runs to the end and gives all values. */
+  /**
+   * Runs to the end and gives all values.
+   *
+   * @example
+   * ```ts
+   * await range(3).collect(AbortSignal.timeout(1000)); // => [0, 1, 2]
+   * ```
+   */
   collect(run?: Run): Promise<T[]> {
     return aggregate.collect(this.#node, run);
   }
@@ -586,7 +660,14 @@ export class Cascade<out T> implements AsyncIterable<T> {
     return aggregate.first(this.#node, run);
   }
 
-  /** Runs to the end and gives the last `count` values, holding no more than those. */
+  /**
+   * Runs to the end and gives the last `count` values, holding no more than those.
+   *
+   * @example
+   * ```ts
+   * await range(10).last(2); // => [8, 9]
+   * ```
+   */
   last(count: number, run?: Run): Promise<T[]> {
     return aggregate.last(this.#node, count, run);
   }

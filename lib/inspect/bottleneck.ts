@@ -9,7 +9,7 @@ const JOINS = ['merge', 'zipLatest'];
 /**
  * The stage with the highest load. A source behind a join is a special case: a clock or a feed of
  * settings waits all the time and holds nothing up. It counts only if no other stage has half its
- * load, and of several such sources, the one that gave the most values does.
+ * load, and of several such sources, the one that gave the most values does, a clock last of all.
  */
 export function findBottleneck(stages: readonly Loaded[]): Loaded | undefined {
   const joined = new Set<number>();
@@ -19,7 +19,8 @@ export function findBottleneck(stages: readonly Loaded[]): Loaded | undefined {
   const highest = highestBy(stages, 'load')?.load ?? 0;
   const close = stages.filter(({ load }) => load && load >= highest / 2);
   const certain = close.filter(({ id, inputs }) => inputs.length || !joined.has(id));
-  return highestBy(certain, 'load') ?? highestBy(close, 'values');
+  const feeds = close.filter(({ operator }) => operator !== 'interval');
+  return highestBy(certain, 'load') ?? highestBy(feeds.length ? feeds : close, 'values');
 }
 
 function highestBy(stages: readonly Loaded[], figure: 'load' | 'values'): Loaded | undefined {

@@ -37,9 +37,16 @@ function isStage(value: unknown): boolean {
   );
 }
 
-/** Mermaid reads HTML, Markdown, icons and formulas in a label, so all but plain text becomes an entity. */
+/**
+ * Mermaid reads HTML, Markdown, icons, formulas and the word `direction` in a label, so all but plain
+ * text becomes an entity. It may decode those before it looks for `$$`, `\n`, `fa:` and its own
+ * markers, so an invisible tag keeps them apart too.
+ */
 function escape(text: string): string {
-  return text.replace(/[^\p{L}\p{N} ,()]/gu, (character) => `#${character.codePointAt(0) ?? 0};`);
+  return text.replace(/[^\p{L}\p{N} ,()]|(?<=direction) /gu, (character) => {
+    const entity = `#${character.codePointAt(0) ?? 0};`;
+    return '$\\:°¶'.includes(character) ? `<wbr>${entity}<wbr>` : entity;
+  });
 }
 
 function figures(stage: Stage | StageStats): string[] {

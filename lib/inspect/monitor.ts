@@ -1,13 +1,15 @@
 import { isObject } from '../model/awaitable.js';
 import type { Sink, Wait } from '../model/sink.js';
 import type { StageStats } from '../model/stage.js';
+import type { CallOptions } from '../model/types.js';
 import type { Node } from '../runtime/node.js';
 import type { Scope } from '../runtime/scope.js';
 import { findBottleneck, type Loaded } from './bottleneck.js';
 import { describeGraph } from './explain.js';
 import { type Ledger, observed, StageProbe } from './probe.js';
 import { formatReport } from './report.js';
-import { Span, Stopwatch } from './span.js';
+import { Span } from './span.js';
+import { Stopwatch } from './stopwatch.js';
 import { Tally } from './tally.js';
 
 /**
@@ -67,15 +69,18 @@ export class Monitor {
     const span = new Span(tally, this.#ledger.watch);
     const taken = (failed: boolean): void => {
       tally.count(failed);
-      span.run();
-    };
-    const suspending = (wait: Wait): Wait => {
-      if (wait) span.suspend();
-      return wait;
+      span.start();
     };
     const timed: Sink<T> = {
-      push: (value) => suspending(sink.push(value)),
-      fail: (failure) => suspending(sink.fail(failure)),
+      push(value) {
+        // The body of a `for await` loop runs in the microtask that this push queues.
+        let release: () => void;
+        if (terminal === 'iterate') void Promise.resolve().then(() => (release = span.hold()));
+        const wait = span.holding(() => sink.push(value));
+        if (terminal === 'iterate') void Promise.resolve().then(() => release());
+        return wait;
+      },
+      fail: (failure) => sink.fail(failure),
     };
     scope.onClose(() => span.stop());
     return new StageProbe(this.#ledger, tally, scope).start(
@@ -87,8 +92,8 @@ export class Monitor {
 
   #tallyOf(node: Node): Tally {
     return describeGraph(node, this.#byNode, ({ args }, stage) => {
-      const { concurrency } = args.find(isObject) ?? {};
-      return this.#add(stage, concurrency as number | undefined);
+      const options: CallOptions | undefined = args.find(isObject);
+      return this.#add(stage, options?.concurrency);
     });
   }
 

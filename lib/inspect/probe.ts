@@ -1,8 +1,9 @@
 import { isThenable, noop } from '../model/awaitable.js';
 import type { Sink, Wait } from '../model/sink.js';
-import { type Buffer, labelOf, type Node, type Probe, type Producer } from '../runtime/node.js';
+import { type Holder, labelOf, type Node, type Probe, type Producer } from '../runtime/node.js';
 import type { Scope } from '../runtime/scope.js';
-import { Span, type Stopwatch } from './span.js';
+import { Span } from './span.js';
+import type { Stopwatch } from './stopwatch.js';
 import type { Tally } from './tally.js';
 
 /** What a probe needs from its monitor. */
@@ -34,19 +35,22 @@ export function observed<T>(
 }
 
 /** Runs `body` in a scope of its own, and calls `done` when that ends, by any road. */
-function within(parent: Scope, done: () => void, body: (scope: Scope) => Wait): Wait {
+function scoped(parent: Scope, done: () => void, body: (scope: Scope) => Wait): Wait {
   const scope = parent.child();
   scope.onClose(done);
   const running = body(scope);
   return running ? running.then(() => scope.end()) : void scope.end();
 }
 
-/** Inside a source or an inner run, which is timed as a whole: only its buffers are counted. */
+/** Inside a source or an inner run, which is timed as a whole. */
 class InnerProbe implements Probe {
   protected readonly tally: Tally;
+  /** The span of that source or inner run. */
+  readonly #span: Span | undefined;
 
-  constructor(tally: Tally) {
+  constructor(tally: Tally, span?: Span) {
     this.tally = tally;
+    this.#span = span;
   }
 
   start<T>(node: Node<T>, sink: Sink<T>, scope: Scope): Wait {
@@ -54,14 +58,19 @@ class InnerProbe implements Probe {
   }
 
   callback<A extends unknown[], R>(fn: (...args: A) => R): (...args: A) => R {
-    return fn;
+    return this.within(fn);
+  }
+
+  within<A extends unknown[], R>(fn: (...args: A) => R): (...args: A) => R {
+    const span = this.#span;
+    return span ? (...args) => span.holding(() => fn(...args)) : fn;
   }
 
   producer<T, A extends unknown[]>(body: Producer<T, A>): Producer<T, A> {
     return body;
   }
 
-  buffer(buffer: Buffer, scope: Scope): void {
+  buffer(buffer: Holder, scope: Scope): void {
     scope.onClose(this.tally.addBuffer(buffer));
     const poll = buffer.poll.bind(buffer);
     // A buffer is at its fullest just before it is polled.
@@ -90,6 +99,7 @@ export class StageProbe extends InnerProbe {
     this.#scope = scope;
     this.#readsInput = READS_ITS_INPUT.includes(operator);
     scope.probe = this;
+    scope.run.pacer.onPause = ledger.watch.pause;
     scope.onClose(() => {
       if (this.#calls.size)
         void scope.clean()?.then(() => this.#calls.forEach((span) => span.stop()));
@@ -102,7 +112,7 @@ export class StageProbe extends InnerProbe {
       this.#starved = starved;
       this.#onStarved();
     };
-    return within(
+    return scoped(
       parent,
       () => starve(false),
       (scope) => {
@@ -123,12 +133,11 @@ export class StageProbe extends InnerProbe {
     return (...args) => {
       const span = new Span(this.tally, this.#ledger.watch);
       let pending = false;
-      span.run();
+      span.start();
       try {
-        const result = fn(...args);
+        const result = span.holding(() => fn(...args));
         if (!isThenable(result)) return result;
         pending = true;
-        span.suspend();
         if (this.#scope.closed) span.stop();
         this.#calls.add(span);
         // The caller gets this promise, so a lazy thenable is still started only once.
@@ -144,23 +153,22 @@ export class StageProbe extends InnerProbe {
 
   /** Times `body` from each request of its consumer to the item that answers it. */
   override producer<T, A extends unknown[]>(body: Producer<T, A>): Producer<T, A> {
-    const inner = new InnerProbe(this.tally);
     return (sink, parent, ...args) => {
       const span = new Span(this.tally, this.#ledger.watch);
       let wanted = false;
       const update = (): void =>
-        wanted && !(this.#readsInput && this.#starved) ? span.wait() : span.stop();
+        wanted && !(this.#readsInput && this.#starved) ? span.start() : span.stop(true);
       const want = (now: boolean): void => {
         wanted = now;
         update();
       };
       if (this.#readsInput) this.#onStarved = update;
-      return within(
+      return scoped(
         parent,
         () => want(false),
         (scope) => {
           const asked = (): void => want(!scope.closed);
-          scope.probe = inner;
+          scope.probe = new InnerProbe(this.tally, span);
           asked();
           return body(
             observed(sink, () => want(false), asked),

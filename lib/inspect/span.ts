@@ -1,13 +1,8 @@
+import type { Stopwatch } from './stopwatch.js';
 import type { Tally } from './tally.js';
 
 /** Below this share of its own, a wait was only a place in the queue behind other stages' code. */
 const OWN_SHARE = 0.15;
-
-/** What the spans of one monitor share. */
-export class Stopwatch {
-  /** All the time so far that measured code has held the thread. */
-  threadMs = 0;
-}
 
 /** A stretch of one stage's work. It may be started again after it has stopped. */
 export class Span {
@@ -15,41 +10,51 @@ export class Span {
   readonly #watch: Stopwatch;
   /** `undefined` while it is stopped. */
   #startedAt: number | undefined;
-  /** The watch's reading when this span last gave up the thread. `undefined` while it holds it. */
-  #threadMs: number | undefined;
+  /** The watch's readings at the start. Time that this span holds the thread moves the first on. */
+  #threadMs = 0;
+  #pausedMs = 0;
 
   constructor(tally: Tally, watch: Stopwatch) {
     this.#tally = tally;
     this.#watch = watch;
   }
 
-  /** Starts work that holds the thread, until `suspend` or `stop`. */
-  run(): void {
+  start(): void {
+    if (this.#startedAt !== undefined) return;
     this.#startedAt = performance.now();
-    this.#threadMs = undefined;
+    this.#threadMs = this.#watch.threadMs;
+    this.#pausedMs = this.#watch.pausedMs;
     this.#tally.begin(this.#startedAt);
   }
 
-  /** Starts work during which other stages may run. */
-  wait(): void {
-    if (this.#startedAt !== undefined) return;
-    this.run();
-    this.#threadMs = this.#watch.threadMs;
+  /** Its work holds the thread until the returned function is called. */
+  hold(): () => void {
+    const release = this.#watch.hold();
+    return () => {
+      const ms = release();
+      this.#threadMs += ms;
+      this.#tally.threadMs += ms;
+    };
   }
 
-  /** The work goes on, but has given up the thread. */
-  suspend(): void {
-    if (this.#startedAt === undefined) return;
-    this.#threadMs = this.#watch.threadMs += performance.now() - this.#startedAt;
+  /** Calls `work`, which holds the thread until it returns. */
+  holding<R>(work: () => R): R {
+    const release = this.hold();
+    try {
+      return work();
+    } finally {
+      release();
+    }
   }
 
-  stop(): void {
+  /** @param paced Whether the work is a loop, which the pacer may have held up. */
+  stop(paced = false): void {
     const startedAt = this.#startedAt;
     if (startedAt === undefined) return;
     this.#startedAt = undefined;
-    const elapsed = performance.now() - startedAt;
-    const own = elapsed - (this.#watch.threadMs - (this.#threadMs ?? this.#watch.threadMs));
-    if (this.#threadMs === undefined) this.#watch.threadMs += elapsed;
-    this.#tally.end(startedAt, own < elapsed * OWN_SHARE ? Math.max(0, own) : elapsed);
+    const paused = paced ? this.#watch.pausedMs - this.#pausedMs : 0;
+    const elapsed = performance.now() - startedAt - paused;
+    const own = elapsed - (this.#watch.threadMs - this.#threadMs);
+    this.#tally.end(startedAt, Math.max(0, own < elapsed * OWN_SHARE ? own : elapsed));
   }
 }

@@ -1,13 +1,15 @@
 import type { Stage, StageStats } from '../model/stage.js';
-import type { Buffer } from '../runtime/node.js';
+import type { Holder } from '../runtime/node.js';
 
 /** The running figures of one stage, over all runs. */
 export class Tally {
   readonly id: number;
+  /** The part of its busy time that held the thread, which concurrency cannot shorten. */
+  threadMs = 0;
   readonly #stage: Stage;
   /** How many calls the stage may have in flight in one run. */
   readonly #concurrency: number;
-  readonly #buffers = new Set<Buffer>();
+  readonly #buffers = new Set<Holder>();
   #values = 0;
   #failures = 0;
   /** By buffers that are gone. */
@@ -42,7 +44,7 @@ export class Tally {
   }
 
   /** Returns the function that lets go of the buffer. */
-  addBuffer(buffer: Buffer): () => void {
+  addBuffer(buffer: Holder): () => void {
     this.#buffers.add(buffer);
     return () => {
       this.sample(buffer);
@@ -51,7 +53,7 @@ export class Tally {
     };
   }
 
-  sample({ size }: Buffer): void {
+  sample({ size }: Holder): void {
     if (size > this.#maxQueued) this.#maxQueued = size;
   }
 
@@ -76,7 +78,9 @@ export class Tally {
   }
 
   load(now: number): number {
-    return this.#busy(now) / (this.#concurrency < Infinity ? this.#concurrency : this.#maxInFlight);
+    const busyMs = this.#busy(now);
+    const width = this.#concurrency < Infinity ? this.#concurrency : this.#maxInFlight;
+    return Math.max(Math.min(this.threadMs, busyMs), busyMs / width);
   }
 
   #busy(now: number): number {

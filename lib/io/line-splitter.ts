@@ -5,7 +5,7 @@ import { Encoding, findMark } from './encoding.js';
 const PIECE = 65_536;
 const NO_BYTES: Uint8Array = new Uint8Array(0);
 
-type Lines = Generator<string | LineError, void>;
+export type Lines = Generator<string | LineError, void>;
 
 /** Cuts a stream of bytes or strings into lines. A line that cannot be read becomes an error. */
 export class LineSplitter {
@@ -52,6 +52,14 @@ export class LineSplitter {
     yield* this.#flushBytes();
     const last = this.#state === 'inLine' ? this.#endLine('') : undefined;
     if (last !== undefined) yield last;
+  }
+
+  /** In place of `end` when the input has failed: an unfinished line may be only a part of one. */
+  *abandon(): Lines {
+    const unfinished =
+      this.#state === 'inLine' || (this.#carry.length && this.#state !== 'skipping');
+    if (unfinished)
+      yield this.#giveUp(`is cut off, after ${JSON.stringify(this.#text.slice(-40))}`);
   }
 
   /** The bytes that can be decoded now: without the byte-order mark, and in whole code units. */

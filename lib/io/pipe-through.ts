@@ -10,10 +10,11 @@ import { type Node, probeOf, type Producer, stage, start } from '../runtime/node
 import { nextTurn } from '../runtime/pacer.js';
 import type { Scope } from '../runtime/scope.js';
 import { section, whenOver } from '../runtime/section.js';
-import { open } from '../runtime/source.js';
+import { openSource } from '../runtime/source.js';
 import { isStream, type Stream } from '../runtime/streams.js';
-import { type Destination, isWritable, openDestination, type Writable } from './destination.js';
+import type { Destination } from './destination.js';
 import type { Operator } from './operator.js';
+import { isWritable, openDestination, type Writable } from './writable.js';
 
 /**
  * An operator that sends values through a Node duplex or a Web transform stream, made anew by
@@ -122,7 +123,8 @@ function bridge<T, U>(
     fail: (failed) => intake.after(output.flushed(), () => failAfterOutput(failed)),
   };
 
-  const read: Producer<U, []> = (into, own) => open(sides.readable, new Driver(into, own, label));
+  const read: Producer<U, []> = (into, own) =>
+    openSource(sides.readable, new Driver(into, own, label));
   const reading = (probeOf(scope)?.producer(read) ?? read)(reader, scope);
   whenOver(start(input, writer, intake), scope, () => void (intake.closed || output.end()));
   return reading;

@@ -1,11 +1,10 @@
 import { wrap } from '../cascade.js';
 import { checkCount, checkType, mistake } from '../model/checks.js';
 import { LineError } from '../model/errors.js';
-import { failure, relay, type Wait } from '../model/sink.js';
 import { toNode } from '../operators/create.js';
-import { probeOf, stage, start } from '../runtime/node.js';
-import { repeat } from '../runtime/section.js';
+import { type Body, nodeIn, stage, start } from '../runtime/node.js';
 import { Encoding } from './encoding.js';
+import { LineReader, type Parse, SKIP } from './line-reader.js';
 import { LineSplitter } from './line-splitter.js';
 import type { Operator } from './operator.js';
 
@@ -16,8 +15,6 @@ export interface TextOptions {
   /** A longer line is a `LineError`, and is not held in memory. Default 67,108,864 characters. */
   maxLineLength?: number | undefined;
 }
-
-const SKIP = Symbol();
 
 /**
  * An operator that cuts bytes or strings into lines, at LF, CRLF or CR. Chunks may be cut anywhere.
@@ -59,50 +56,22 @@ export function jsonLines<T = unknown>(
 function byLine<T>(
   operator: string,
   options: TextOptions,
-  parse: (text: string, line: number) => T | LineError | typeof SKIP,
+  parse: Parse<T>,
 ): Operator<Uint8Array | string, T> {
   checkType(operator, 'options', options, 'object');
+  if (nodeIn(options)) throw new TypeError(`${operator}: call it first, as through(${operator}())`);
   const { encoding, maxLineLength = 2 ** 26 } = options;
   if (encoding !== undefined) checkEncoding(operator, encoding);
   checkCount(operator, 'maxLineLength', maxLineLength);
 
   return (source) => {
     const input = toNode(operator, 'source', source);
-    return wrap(
-      stage<T>(operator, [encoding], [input], (sink, scope, label) => {
-        const splitter = new LineSplitter(encoding, maxLineLength);
-        let text: string | undefined;
-        const read = (
-          found: Iterator<string | LineError, void>,
-        ): T | LineError | typeof SKIP | undefined => {
-          const { value } = found.next();
-          text = typeof value === 'string' ? value : undefined;
-          return text === undefined ? (value as LineError | undefined) : parse(text, splitter.line);
-        };
-        const timedRead = probeOf(scope)?.callback(read) ?? read;
-        const handOn = (found: Iterator<string | LineError, void>): Wait =>
-          repeat(scope, () => {
-            for (let item; !scope.closed && (item = timedRead(found)) !== undefined;) {
-              let wait: Wait;
-              if (item instanceof LineError) wait = sink.fail(failure(item, label, text));
-              else if (item !== SKIP) wait = sink.push(item);
-              if ((wait = scope.run.pacer.pace(wait))) return wait;
-            }
-            return undefined;
-          });
-        const push = (chunk: unknown): Wait => {
-          if (typeof chunk === 'string') return handOn(splitter.write(chunk));
-          if (ArrayBuffer.isView(chunk)) {
-            return handOn(
-              splitter.write(new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength)),
-            );
-          }
-          const error = mistake(operator, 'each chunk', chunk, 'a Uint8Array or a string');
-          return sink.fail(failure(error, label, chunk));
-        };
-        return scope.after(start(input, relay(sink, push), scope), () => handOn(splitter.end()));
-      }),
-    );
+    const body: Body<T> = (sink, scope, label) => {
+      const splitter = new LineSplitter(encoding, maxLineLength);
+      const reader = new LineReader(operator, splitter, parse, sink, scope, label);
+      return scope.after(start(input, reader, scope), () => reader.end());
+    };
+    return wrap(stage(operator, [encoding], [input], body));
   };
 }
 

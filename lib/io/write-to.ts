@@ -3,16 +3,16 @@ import { checkType, isSignal, mistake } from '../model/checks.js';
 import type { NodeWritableLike } from '../model/platform.js';
 import type { RunOptions, Source } from '../model/types.js';
 import { toNode } from '../operators/create.js';
-import type { Execution } from '../runtime/run.js';
+import type { Execution } from '../runtime/execution.js';
 import { consume, Terminal } from '../terminals/consume.js';
-import { isWritable, openDestination, type Writable } from './destination.js';
+import { isWritable, openDestination, type Writable } from './writable.js';
 
 /**
  * Writes each value to a Node or Web stream, at that stream's pace, and resolves once the stream
  * has finished. If the stream fails or closes, the run stops. If the run fails, what was written
  * gets `graceMs` to flush, and the stream is destroyed or aborted.
  *
- * @param run With `end: false` the stream stays open whatever happens, as `process.stdout` always does.
+ * @param run With `end: false` the stream stays open whatever happens, as `process.stdout` does by default.
  * @example
  * ```ts
  * const written: number[] = [];

@@ -1,4 +1,4 @@
-import { isObject } from './awaitable.js';
+import { isObject, isThenable } from './awaitable.js';
 import type { Overflow } from './types.js';
 
 function show(value: unknown): string {
@@ -54,6 +54,12 @@ export function checkAtLeast(method: string, name: string, value: unknown, min =
 /** The length of something that repeats. */
 export function checkPeriod(method: string, name: string, value: unknown): void {
   checkNumber(method, name, value, 'a finite number > 0', (n) => n > 0 && n < Infinity);
+}
+
+/** The answer of a test that has to be synchronous. A promise would always count as true. */
+export function verdict(method: string, name: string, answer: unknown): boolean {
+  if (isThenable(answer)) throw mistake(method, name, answer, 'synchronous');
+  return !!answer;
 }
 
 /** By shape, so that signals from another realm pass. */

@@ -1,3 +1,5 @@
+import { isObject } from './awaitable.js';
+
 /**
  * A type with its own equality and copy. Primitives need neither.
  *
@@ -16,7 +18,8 @@ type MaybeValue<T> = Partial<Value<T>> | null | undefined;
 /** @internal The value's own `equals`, else SameValueZero. */
 export function isEqual<T>(a: T, b: T): boolean {
   const value = a as MaybeValue<T>;
-  return typeof value?.equals === 'function' ? value.equals(b) : a === b || Object.is(a, b);
+  if (typeof value?.equals === 'function' && isObject(b)) return value.equals(b);
+  return a === b || Object.is(a, b);
 }
 
 /** @internal A clone of a {@link Value}; anything else as it is. */

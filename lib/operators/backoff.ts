@@ -1,4 +1,4 @@
-import { checkAtLeast, checkCount, checkType } from '../model/checks.js';
+import { checkAtLeast, checkCount, checkType, verdict } from '../model/checks.js';
 import type { Wait } from '../model/sink.js';
 import type { Retry } from '../model/types.js';
 import type { Scope } from '../runtime/scope.js';
@@ -23,7 +23,8 @@ export function backoff(method: string, policy: Retry): Backoff {
   if (when !== undefined) checkType(method, 'when', when);
   return {
     retries,
-    allows: (error, attempt) => attempt <= retries && (!when || when(error, attempt)),
+    allows: (error, attempt) =>
+      attempt <= retries && (!when || verdict(method, 'when', when(error, attempt))),
     pause(scope, attempt) {
       const ms = delayMs && Math.min(delayMs * factor ** (attempt - 1), maxDelayMs);
       return ms ? scope.sleep(jitter ? ms * (1 - Math.random() / 2) : ms) : scope.run.pacer.pace();

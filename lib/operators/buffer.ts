@@ -1,4 +1,5 @@
 import { checkCount, checkOverflow } from '../model/checks.js';
+import { relay } from '../model/sink.js';
 import type { Overflow } from '../model/types.js';
 import { retain } from '../model/value.js';
 import { junction } from '../runtime/feed.js';
@@ -21,7 +22,12 @@ export function latest<T>(input: Node<T>): Node<T> {
   return stage('latest', [], [input], (sink, parent, label) =>
     junction(sink, parent, (scope) => {
       const queue = new Queue<T>(scope, label, 1, 'dropOldest');
-      return queue.fill(input, new MapStep<T, T>(retain, queue, queue.intake, label));
+      // In a box, because a step would wait for a value that is a promise.
+      const unbox = relay(queue, ([value]: [T]) => queue.push(value));
+      return queue.fill(
+        input,
+        new MapStep((value: T): [T] => [retain(value)], unbox, queue.intake, label),
+      );
     }),
   );
 }

@@ -3,15 +3,17 @@ import { mistake } from '../model/checks.js';
 import type { Result } from '../model/result.js';
 import { failure } from '../model/sink.js';
 import { Driver } from '../runtime/driver.js';
+import { guardPromises } from '../runtime/guard.js';
 import { type Node, nodeIn, stage, step } from '../runtime/node.js';
-import { A_SOURCE, isItems, open } from '../runtime/source.js';
+import { A_SOURCE, isItems, openSource } from '../runtime/source.js';
 import { MapStep } from '../runtime/steps.js';
 import { isStream } from '../runtime/streams.js';
 
 /** A stage that reads `source`, which has been checked. */
 export function reading<T>(operator: string, args: readonly unknown[], source: unknown): Node<T> {
+  guardPromises(source);
   return stage<T>(operator, args, [], (sink, scope, label) =>
-    open(source, new Driver(sink, scope, label), true),
+    openSource(source, new Driver(sink, scope, label), true),
   );
 }
 
@@ -21,7 +23,8 @@ export function toNode<T>(method: string, name: string, source: unknown): Node<T
   const node = nodeIn<T>(source);
   if (node) return node;
   if (!isItems(source)) throw mistake(method, name, source, A_SOURCE);
-  return { ...reading<T>('from', [], source), streams: isStream(source) ? source : undefined };
+  const resources = isStream(source) ? source : undefined;
+  return { ...reading<T>('from', [], source), resources };
 }
 
 /** The value of a `Result`, or its error thrown. */

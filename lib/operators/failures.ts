@@ -65,6 +65,7 @@ export function retry<T>(
       retrying = undefined;
       attempt++;
       await section(sink, parent, (exit, scope) => {
+        scope.isRetry ||= !!previous;
         const push = (value: T): Wait => {
           if (resetOnValue) attempt = 1;
           return exit.push(value);

@@ -1,4 +1,4 @@
-import { checkAtLeast, checkCount } from '../model/checks.js';
+import { checkAtLeast, checkCount, verdict } from '../model/checks.js';
 import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
 import { type Node, probeOf, stage, start } from '../runtime/node.js';
 import type { Scope } from '../runtime/scope.js';
@@ -73,11 +73,13 @@ class Batcher<T> extends Slot<T, T[]> {
     const full = this.#full;
     this.size = batch.push(value);
     try {
-      if (typeof full === 'number' ? this.size >= full : full(batch)) {
+      if (typeof full === 'number' ? this.size >= full : verdict('batch', 'full', full(batch))) {
         this.release();
         return this.space.wait();
       }
     } catch (error) {
+      batch.pop();
+      this.size--;
       return this.fail(failure(error, this.#label, value));
     }
     this.#cancelTimer ??= this.#scope.timer(this.#maxWaitMs, this.release);

@@ -13,21 +13,26 @@ import { backoff } from './backoff.js';
 import { unwrap } from './create.js';
 import { type Job, Pool } from './pool.js';
 
-/** A stage that calls `fn` for each value, as `options` say, and hands on its results or, for a test, the values that pass. */
+/**
+ * A stage that calls a function for each value, as `options` say.
+ *
+ * @param kind Hands on the results (`MapStep`), or the values whose result is truthy (`FilterStep`).
+ * @param fn What is called, if that is not the function as it was `given`.
+ */
 function calling<T, U>(
   operator: string,
   input: Node<T>,
-  args: [given: unknown, options: CallOptions | undefined],
-  fn: Callback<T, unknown>,
-  isTest = false,
+  kind: typeof MapStep | typeof FilterStep,
+  given: Callback<T, unknown>,
+  options: CallOptions | undefined,
+  fn = given,
 ): Node<U> {
-  const Step = (isTest ? FilterStep : MapStep) as typeof MapStep<T, unknown>;
-  const [given, options] = args;
-  checkType(operator, operator === 'filter' ? 'keep' : 'fn', given);
+  const Step = kind as typeof MapStep<T, unknown>;
+  // Saves the checks below, which a short run would notice.
   if (options === undefined) {
     return step(
       operator,
-      args,
+      [given],
       input,
       (sink: Sink<U>, scope, label) => new Step(fn, sink, scope, label),
     );
@@ -38,25 +43,22 @@ function calling<T, U>(
   checkType(operator, 'ordered', ordered, 'boolean');
   checkAtLeast(operator, 'timeoutMs', timeoutMs);
   const policy = retry === undefined ? retry : backoff(operator, retry);
+  const args = [given, { ...options, retry: policy?.retries }];
 
-  return stage<U>(
-    operator,
-    [given, { ...options, retry: policy?.retries }],
-    [input],
-    (sink, parent, label) => {
-      const call =
-        policy || timeoutMs < Infinity ? withAttempts(fn, policy, timeoutMs, parent, label) : fn;
-      if (concurrency === 1) return start(input, new Step(call, sink, parent, label), parent);
-      const deliver = relay<Job<T, unknown>>(sink, ({ value, result }) =>
-        isTest && !result ? undefined : sink.push((isTest ? value : result) as U),
-      );
-      return junction(deliver, parent, (scope) => {
-        const pool = new Pool(call, concurrency, ordered, scope, label);
-        whenOver(start(input, pool, scope), scope, () => pool.end());
-        return pool;
-      });
-    },
-  );
+  return stage<U>(operator, args, [input], (sink, parent, label) => {
+    const call =
+      policy || timeoutMs < Infinity ? withAttempts(fn, policy, timeoutMs, parent, label) : fn;
+    if (concurrency === 1) return start(input, new Step(call, sink, parent, label), parent);
+    const deliver = relay<Job<T, unknown>>(sink, ({ value, result }) => {
+      if (kind === MapStep) return sink.push(result as U);
+      return result ? sink.push(value as unknown as U) : undefined;
+    });
+    return junction(deliver, parent, (scope) => {
+      const pool = new Pool(call, concurrency, ordered, scope, label);
+      whenOver(start(input, pool, scope), scope, () => pool.end());
+      return pool;
+    });
+  });
 }
 
 export function map<T, U>(
@@ -64,7 +66,8 @@ export function map<T, U>(
   fn: Callback<T, U>,
   options?: CallOptions,
 ): Node<Awaited<U>> {
-  return calling('map', input, [fn, options], fn);
+  checkType('map', 'fn', fn);
+  return calling('map', input, MapStep, fn, options);
 }
 
 export function mapErr<T, U>(
@@ -72,9 +75,10 @@ export function mapErr<T, U>(
   fn: Callback<T, Awaitable<Result<U>>>,
   options?: CallOptions,
 ): Node<U> {
-  const call: Callback<T, Awaitable<U>> = (value, index, context) =>
-    chain(fn(value, index, context), (result) => unwrap('mapErr', result));
-  return calling('mapErr', input, [fn, options], call);
+  checkType('mapErr', 'fn', fn);
+  return calling('mapErr', input, MapStep, fn, options, (value, index, context) =>
+    chain(fn(value, index, context), (result) => unwrap('mapErr', result)),
+  );
 }
 
 export function filter<T>(
@@ -82,13 +86,15 @@ export function filter<T>(
   keep: Callback<T, unknown>,
   options?: CallOptions,
 ): Node<T> {
-  return calling('filter', input, [keep, options], keep, true);
+  checkType('filter', 'keep', keep);
+  return calling('filter', input, FilterStep, keep, options);
 }
 
 export function tap<T>(input: Node<T>, fn: Callback<T, unknown>, options?: CallOptions): Node<T> {
-  const call: Callback<T, unknown> = (value, index, context) =>
-    chain(fn(value, index, context), () => true);
-  return calling('tap', input, [fn, options], call, true);
+  checkType('tap', 'fn', fn);
+  return calling('tap', input, FilterStep, fn, options, (value, index, context) =>
+    chain(fn(value, index, context), () => true),
+  );
 }
 
 export function scan<T, S>(input: Node<T>, fn: Reducer<S, T>, initial: S): Node<S> {

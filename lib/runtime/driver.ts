@@ -1,18 +1,18 @@
-import { isObject, isThenable, noop } from '../model/awaitable.js';
+import { isThenable, noop } from '../model/awaitable.js';
 import { failure, type Sink, type Wait } from '../model/sink.js';
 import { Call } from './call.js';
+import { guardPromises } from './guard.js';
+import { probeOf } from './node.js';
 import type { Scope } from './scope.js';
 import { repeat, resume } from './section.js';
 import { INTERRUPT, type SourceIterator } from './streams.js';
 
-/** Only real promises, of any realm: calling `then` on a lazy thenable would start its work. */
-function markHandled(item: unknown): void {
-  if (isObject(item) && item[Symbol.toStringTag] === 'Promise') {
-    void (item as unknown as Promise<unknown>).catch(noop);
-  }
-}
-
-/** Pulls the items of one source, each when the sink is ready for it, and closes the source. */
+/**
+ * Pulls the items of one source, each when the sink is ready for it, and closes the source.
+ *
+ * Here and in the other classes that are made for each item or inner, fields are `private` rather
+ * than `#private`, which V8 is slower to set up.
+ */
 export class Driver<T> {
   readonly sink: Sink<T>;
   readonly scope: Scope;
@@ -42,11 +42,13 @@ export class Driver<T> {
   /** Saves the iterator, and a result object for each item. */
   array(items: readonly unknown[]): Wait {
     const wait = this.advance(items);
+    if (wait || this.scope.closed) guardPromises(items);
     return wait && this.resumeArray(items, wait);
   }
 
   iterator(iterator: Iterator<unknown>): Wait {
     const { scope } = this;
+    const reader = this.timed(iterator);
     let ended = false;
     const dismiss = scope.defer(() => ended || iterator.return?.());
     const end = (): void => {
@@ -57,7 +59,7 @@ export class Driver<T> {
     return repeat(scope, () => {
       try {
         while (!ended && !scope.closed) {
-          const result = iterator.next();
+          const result = reader.next();
           const wait = result.done ? end() : this.emit(result.value);
           if (wait) return wait;
         }
@@ -72,6 +74,7 @@ export class Driver<T> {
   /** Callbacks rather than `await`, which would add a promise for each item. */
   asyncIterator(iterator: SourceIterator<unknown>): Promise<void> {
     const { scope } = this;
+    const reader = this.timed(iterator);
     let reading: Wait;
     let ended = false;
 
@@ -110,13 +113,19 @@ export class Driver<T> {
       };
       const read = (): void => {
         try {
-          if (!scope.closed) reading = Promise.resolve(iterator.next()).then(onResult, onError);
+          if (!scope.closed) reading = Promise.resolve(reader.next()).then(onResult, onError);
         } catch (error) {
           onError(error);
         }
       };
       read();
     });
+  }
+
+  /** Lets a monitor see how long `next` holds the thread. */
+  private timed<R>(iterator: { next(): R }): { next(): R } {
+    const probe = probeOf(this.scope);
+    return probe ? { next: probe.within(() => iterator.next()) } : iterator;
   }
 
   private advance(items: readonly unknown[]): Wait {
@@ -146,9 +155,8 @@ export class Driver<T> {
     return scope.closed ? undefined : scope.run.pacer.pace(this.sink.push(item as T));
   }
 
-  private emitLater(item: PromiseLike<unknown>, among: readonly unknown[] = []): Wait {
-    // A promise further on may reject before its turn, or never get one.
-    if (!this.guarded) among.forEach(markHandled);
+  private emitLater(item: PromiseLike<unknown>, among?: readonly unknown[]): Wait {
+    if (!this.guarded) guardPromises(among, Infinity);
     this.guarded = true;
     return this.scope.track(
       item,

@@ -1,7 +1,7 @@
 import { isObject } from '../model/awaitable.js';
 import type { Sink, Wait } from '../model/sink.js';
+import type { Resources } from './resources.js';
 import type { Scope } from './scope.js';
-import type { Streams } from './streams.js';
 import { STACK_BUDGET } from './trampoline.js';
 
 /**
@@ -29,8 +29,8 @@ export interface Node<T = unknown> {
   /** As given. `inputsOf` resolves folds. */
   readonly inputs: readonly Node[];
   readonly depth: number;
-  /** The streams and pipes here and upstream, which a run releases even if it never reaches them. */
-  readonly streams: Streams | undefined;
+  /** The streams and pipes here and upstream. */
+  readonly resources: Resources | undefined;
   /** Whether an item may still read from upstream after it is handed on, as those of `runs` do. */
   readonly lends: boolean;
   readonly body: Body<T>;
@@ -41,12 +41,14 @@ export interface Probe {
   /** Runs an input of this stage. */
   start<T>(node: Node<T>, sink: Sink<T>, scope: Scope): Wait;
   callback<A extends unknown[], R>(fn: (...args: A) => R): (...args: A) => R;
+  /** For code that runs as a part of a producer. */
+  within<A extends unknown[], R>(fn: (...args: A) => R): (...args: A) => R;
   producer<T, A extends unknown[]>(body: Producer<T, A>): Producer<T, A>;
-  buffer(buffer: Buffer, scope: Scope): void;
+  buffer(buffer: Holder, scope: Scope): void;
 }
 
 /** Whatever holds items for a stage, until they are polled. */
-export interface Buffer {
+export interface Holder {
   readonly size: number;
   readonly dropped: number;
   poll(): unknown;
@@ -69,17 +71,17 @@ export function stage<T>(
   body: Body<T>,
 ): Node<T> {
   let depth = 1;
-  let streams: Node['streams'];
+  let resources: Node['resources'];
   let lends = false;
   for (const input of inputs) {
     depth = Math.max(depth, input.depth + (foldsInto(operator, input) ? 0 : 1));
-    if (input.streams) streams = streams ? [streams, input.streams] : input.streams;
+    if (input.resources) resources = resources ? [resources, input.resources] : input.resources;
     lends ||= input.lends;
   }
   if (depth > MAX_DEPTH) {
     throw new RangeError(`${operator}: a Cascade can be at most ${MAX_DEPTH} stages deep`);
   }
-  return { operator, args, name: undefined, inputs, depth, streams, lends, body };
+  return { operator, args, name: undefined, inputs, depth, resources, lends, body };
 }
 
 /** A stage that only puts a sink of its own between its input and its consumer. */

@@ -8,6 +8,8 @@ const YIELD_AFTER_MS = 5;
 const SHARE_MS = 0.5;
 /** Reading the clock costs as much as several items, so quick items share one reading. */
 const MAX_STRIDE = 64;
+/** After a slow item, each of this many is timed: a quick burst may only be filling a buffer. */
+const PROBATION = 2048;
 
 // Taken at load, so that fake timers neither stop the pacer nor trigger it.
 const clock = performance;
@@ -30,7 +32,10 @@ export function nextTurn(): Promise<void> {
 
 /** Keeps the event loop turning beside a run that never has to wait. */
 export class Pacer {
+  /** Told when the run stands back, and until when. */
+  onPause: ((turn: Promise<void>) => void) | undefined;
   #countdown = 1;
+  #probation = 0;
   #stride = 1;
   #checkedAt = 0;
   /** When this run first saw `#turn` as the pending turn. */
@@ -44,8 +49,9 @@ export class Pacer {
 
   #check(wait: Wait): Wait {
     const now = clock.now();
-    const quick = this.#turn === null || now - this.#checkedAt < SHARE_MS;
-    this.#countdown = this.#stride = quick ? Math.min(this.#stride * 4, MAX_STRIDE) : 1;
+    if (this.#turn !== null && now - this.#checkedAt > SHARE_MS) this.#probation = PROBATION;
+    else if (this.#probation) this.#probation--;
+    this.#countdown = this.#stride = this.#probation ? 1 : Math.min(this.#stride * 4, MAX_STRIDE);
     this.#checkedAt = now;
     if (this.#turn !== turn) {
       this.#turn = turn;
@@ -58,6 +64,7 @@ export class Pacer {
     } else if (turn && worked > SHARE_MS && now - askedAt > YIELD_AFTER_MS) {
       // Every other loop of this run stops at its next item too, which keeps their order.
       this.#countdown = 0;
+      this.onPause?.(turn);
       return wait ? wait.then(() => turn) : turn;
     }
     return wait;

@@ -50,7 +50,7 @@ export class Queue<T> extends Feed<T> implements Sink<T> {
     return items.size >= capacity && (overflow === 'wait' || this.idle);
   }
 
-  /** A failure displaces nothing. It pauses the producer, so there is one at most. */
+  /** A failure displaces nothing. It pauses the producer, so failures cannot pile up. */
   fail(failed: Failure): Wait {
     this.failing = true;
     this.items.push(new Failed(failed));

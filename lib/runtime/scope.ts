@@ -30,6 +30,8 @@ export class Scope {
   reason: unknown;
   /** The `Probe` of the stage that runs here, if the run has a monitor. Children inherit it. */
   probe: unknown;
+  /** Whether `retry` has run this part before. Children inherit it. */
+  isRetry = false;
   readonly #onClean: () => void;
   #hooks: Set<() => void> | undefined;
   /** What keeps it from being clean: being open, each child and each clean-up. */
@@ -52,6 +54,7 @@ export class Scope {
     });
     const detach = this.onClose(() => void stack.call(() => child.close(this.reason)));
     child.probe = this.probe;
+    child.isRetry = this.isRetry;
     return child;
   }
 
@@ -96,7 +99,7 @@ export class Scope {
     const closing = new Bell();
     let release: () => void;
     void closing.wait().then(() => {
-      void this.cleanUp(task);
+      void this.cleanUp(task, (error) => this.#isCancellation(error));
       release();
     });
     return this.onClose(() => {
@@ -106,13 +109,13 @@ export class Scope {
   }
 
   /** Runs `task` now. It is awaited in full unless the run aborts, and its error breaks the run. */
-  async cleanUp(task: () => unknown): Promise<void> {
+  async cleanUp(task: () => unknown, excuses?: (error: unknown) => boolean): Promise<void> {
     const leftBehind = !this.#holds;
     const attempt = async (): Promise<void> => {
       try {
         await task();
       } catch (error) {
-        if (leftBehind || this.#isCancellation(error)) return;
+        if (leftBehind || excuses?.(error)) return;
         this.run.broken ??= { error, stage: '', input: undefined, fatal: true };
       }
     };
@@ -197,7 +200,7 @@ export class Scope {
 
   /** Work whose signal has aborted often throws that back while it cleans up. */
   #isCancellation(error: unknown): boolean {
-    if (!this.closed || error === undefined) return false;
+    if (error === undefined) return false;
     return error === this.reason || (isObject(error) && error.name === 'AbortError');
   }
 }

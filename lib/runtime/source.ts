@@ -2,11 +2,14 @@ import { isObject, isThenable } from '../model/awaitable.js';
 import { mistake } from '../model/checks.js';
 import type { Wait } from '../model/sink.js';
 import type { Context } from '../model/types.js';
+import { claim } from './claim.js';
 import { Driver } from './driver.js';
+import { guardPromises } from './guard.js';
 import { type Node, nodeIn, probeOf, type Producer, start } from './node.js';
+import { reserve } from './resources.js';
 import type { Scope } from './scope.js';
 import { section } from './section.js';
-import { claim, isStream, readStream, reserve, type SourceIterator } from './streams.js';
+import { isStream, readStream, type SourceIterator } from './streams.js';
 
 export const A_SOURCE = 'an iterable, an async iterable, a stream or a function that returns one';
 
@@ -21,13 +24,13 @@ export function isItems(value: unknown): value is MaybeIterable {
  * Reads anything that a user may give as a source, or a promise of it. It is opened even if the
  * scope has closed meanwhile, because only then can it be released.
  */
-export function open<T>(source: unknown, driver: Driver<T>, allowString = false): Wait {
+export function openSource<T>(source: unknown, driver: Driver<T>, allowString = false): Wait {
   const { scope, call } = driver;
   try {
     if (Array.isArray(source)) return driver.array(source);
     if (typeof source === 'function') {
       if (scope.closed) return undefined;
-      return open((source as (context: Context) => unknown)(call), driver, allowString);
+      return openSource((source as (context: Context) => unknown)(call), driver, allowString);
     }
     const node = nodeIn<T>(source);
     if (node) return startInner(node, driver);
@@ -38,7 +41,7 @@ export function open<T>(source: unknown, driver: Driver<T>, allowString = false)
     }
     return scope.track(
       source,
-      (items) => open(items, driver, allowString),
+      (items) => openSource(items, driver, allowString),
       (error) => driver.throw(error),
     );
   } catch (error) {
@@ -46,14 +49,14 @@ export function open<T>(source: unknown, driver: Driver<T>, allowString = false)
   }
 }
 
-/** Runs a whole graph, and releases the streams in it that it does not reach. */
+/** Runs a whole graph, and releases the resources in it that it does not reach. */
 function startInner<T>(node: Node<T>, { sink, scope, call }: Driver<T>): Wait {
-  const { streams } = node;
+  const { resources } = node;
   // An inner may start an inner of its own, to any depth.
   const running = scope.run.stack.call(() => {
-    if (!streams) return start(node, sink, scope);
+    if (!resources) return start(node, sink, scope);
     return section(sink, scope, (exit, own) => {
-      reserve(streams, own);
+      reserve(resources, own);
       return start(node, exit, own);
     });
   });
@@ -62,6 +65,7 @@ function startInner<T>(node: Node<T>, { sink, scope, call }: Driver<T>): Wait {
 
 function iterate<T>(items: MaybeIterable, driver: Driver<T>): Wait {
   if (isStream(items)) return driver.asyncIterator(readStream(items, driver.scope));
+  guardPromises(items);
   const openAsync = items[Symbol.asyncIterator];
   const iterator: object =
     openAsync?.call(items) ?? (items as Iterable<unknown>)[Symbol.iterator]();
@@ -85,7 +89,8 @@ export function inners<T, U>(
     if (scope.closed) return undefined;
     const driver = new Driver(sink, scope, label, value);
     try {
-      return open(fn(value, index++, driver.call), driver);
+      const call = probeOf(scope)?.within(fn) ?? fn;
+      return openSource(call(value, index++, driver.call), driver);
     } catch (error) {
       return driver.throw(error);
     }

@@ -23,8 +23,8 @@ abstract class CallStep<T, R, U, F extends (...args: never[]) => Awaitable<R>> i
   protected call: Call;
   private readonly label: string;
   /**
-   * Whether `fn` has parameters, but none for its context. It then cannot keep that for later, so
-   * one context serves until it is used, which saves an allocation for each value.
+   * Whether `fn` names parameters, but none for its context. One context then serves until its
+   * signal is read or a call is async, which saves an allocation for each value.
    */
   private readonly reuses: boolean;
 

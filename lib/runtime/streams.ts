@@ -1,22 +1,22 @@
 import { isObject, noop } from '../model/awaitable.js';
-import { SourceConsumedError } from '../model/errors.js';
+import { claim } from './claim.js';
 import type { Scope } from './scope.js';
 
 interface NodeReadable extends AsyncIterable<unknown> {
   readonly closed?: boolean;
+  readonly errored?: unknown;
+  readonly readableEnded?: boolean;
+  readonly writable?: boolean;
+  /** Of an HTTP server's request. */
+  readonly method?: unknown;
   on(event: string, listener: () => void): unknown;
+  iterator?(options: { destroyOnReturn: boolean }): AsyncIterator<unknown>;
   read?(): unknown;
   destroy(): unknown;
 }
 
 /** A source that holds resources from the moment it is made. */
 export type Stream = ReadableStream<unknown> | NodeReadable;
-
-/**
- * What a run has to release: streams, and functions that release something unless it has been read.
- * They nest in pairs, so that a node shares the lists of its inputs instead of copying them.
- */
-export type Streams = Stream | (() => void) | [Streams, Streams];
 
 /** Marks an iterator that can be closed during a read. `reading` tells whether one is pending. */
 export const INTERRUPT = Symbol.for('cascade-streams.interrupt');
@@ -25,6 +25,8 @@ export interface SourceIterator<T> extends AsyncIterator<T> {
   [INTERRUPT]?(reading: boolean): Promise<unknown>;
 }
 
+type StreamIterator = Required<Omit<SourceIterator<unknown>, 'return' | 'throw'>>;
+
 export function isStream(value: unknown): value is Stream {
   return (
     isObject(value) &&
@@ -32,31 +34,31 @@ export function isStream(value: unknown): value is Stream {
   );
 }
 
-const claimed = new WeakSet();
-
-/** Takes a source that can be read only once, or throws if a run has taken it before. */
-export function claim(source: object): void {
-  if (claimed.has(source)) {
-    throw new SourceConsumedError(
-      'This source can be read only once. To run it again, pass a function that makes it.',
-    );
-  }
-  claimed.add(source);
+/** A stream's own iterator will not do: its `return()` waits behind a pending read. */
+export function readStream(stream: Stream, scope: Scope): StreamIterator {
+  claim(stream);
+  return 'getReader' in stream ? readWeb(stream.getReader(), scope) : readNode(stream, scope);
 }
 
-/** A stream's own iterator will not do: its `return()` waits behind a pending read. */
-export function readStream(
-  stream: Stream,
-  scope: Scope,
-): Required<Omit<SourceIterator<unknown>, 'return' | 'throw'>> {
-  claim(stream);
-  if ('getReader' in stream) {
-    const reader = stream.getReader();
-    return { next: () => reader.read(), [INTERRUPT]: () => cancel(reader, scope.reason) };
-  }
-  const iterator = stream[Symbol.asyncIterator]();
-  stream.on('error', noop);
+function readWeb(reader: ReadableStreamDefaultReader, scope: Scope): StreamIterator {
+  return {
+    next: () => reader.read(),
+    async [INTERRUPT]() {
+      // A stream that has already failed repeats its error here, which is no error of the clean-up.
+      const healthy = reader.closed.then(() => true, noop);
+      const cancelling = reader.cancel(scope.reason);
+      reader.releaseLock();
+      await cancelling.catch(async (error: unknown) => {
+        if (error !== scope.reason && (await healthy)) throw error;
+      });
+    },
+  };
+}
+
+function readNode(stream: NodeReadable, scope: Scope): StreamIterator {
+  const iterator = stream.iterator?.({ destroyOnReturn: false }) ?? stream[Symbol.asyncIterator]();
   let failed: { error: unknown } | undefined;
+  stream.on('error', noop);
   return {
     async next() {
       try {
@@ -70,39 +72,16 @@ export function readStream(
       return { value };
     },
     async [INTERRUPT](reading) {
-      // Where it can, Node's own exit goes first: it leaves a server's socket open for the reply.
-      if (!reading) await iterator.return?.();
+      // Replies may still be on their way: to a socket that has ended, or to a server's request,
+      // whose socket is detached first, as Node's own helpers do.
+      if (stream.readableEnded && stream.writable) return;
+      if (stream.method && 'socket' in stream) Reflect.set(stream, 'socket', null);
+      const wasResting = !reading && !stream.errored;
       stream.destroy();
-      if (stream.closed !== false) return;
-      await scope.run.grace.wait(new Promise<void>((resolve) => stream.on('close', resolve)));
+      if (stream.closed === false) {
+        await scope.run.grace.wait(new Promise<void>((resolve) => stream.on('close', resolve)));
+      }
+      if (wasResting && stream.errored) throw stream.errored;
     },
-  };
-}
-
-async function cancel(reader: ReadableStreamDefaultReader, reason: unknown): Promise<void> {
-  // A stream that has already failed repeats its error here, which is no error of the clean-up.
-  const healthy = reader.closed.then(() => true, noop);
-  const cancelling = reader.cancel(reason);
-  reader.releaseLock();
-  await cancelling.catch(async (error: unknown) => {
-    if (error !== reason && (await healthy)) throw error;
-  });
-}
-
-/** Releases those of `streams` that nobody has started to read when `scope` closes. */
-export function reserve(streams: Streams, scope: Scope): void {
-  const found = new Set([streams]);
-  for (const item of found) {
-    if (Array.isArray(item)) found.add(item[0]).add(item[1]);
-    else scope.defer(typeof item === 'function' ? item : releasing(item, scope));
-  }
-}
-
-function releasing(stream: Stream, scope: Scope): () => unknown {
-  // Until it is read, an error would crash the process. The stream repeats it to its reader.
-  if ('on' in stream) stream.on('error', noop);
-  return () => {
-    const taken = claimed.has(stream) || ('locked' in stream && stream.locked);
-    return taken || readStream(stream, scope)[INTERRUPT](true);
   };
 }

@@ -24,7 +24,7 @@ export interface FanOutOptions<T> extends BufferOptions {
 
 /**
  * A Cascade that runs its source once for all its runs, the subscribers. It starts with the first,
- * and those that start in the same tick all see the first item. Failures reach everyone.
+ * and those that start before the next `await` all see the first item. Failures reach everyone.
  *
  * @example
  * ```ts
@@ -35,7 +35,7 @@ export interface FanOutOptions<T> extends BufferOptions {
 export class FanOut<T> extends Cascade<T> implements AsyncDisposable {
   readonly #hub: Hub<T>;
 
-  constructor(source: Source<T>, options: FanOutOptions<T> = {}) {
+  constructor(source: Source<T>, options: FanOutOptions<NoInfer<T>> = {}) {
     const input = toNode<T>('FanOut', 'source', source);
     checkType('FanOut', 'options', options, 'object');
     const { signal, autoClose = true, clone, replay = 0 } = options;
@@ -54,7 +54,7 @@ export class FanOut<T> extends Cascade<T> implements AsyncDisposable {
       junction(sink, parent, (scope) => hub.subscribe(scope, label)),
     );
     // The source's streams belong to the FanOut, not to a subscriber's run.
-    super({ ...node, streams: undefined } as never);
+    super({ ...node, resources: undefined } as never);
     this.#hub = hub;
   }
 

@@ -1,10 +1,11 @@
+import { SourceConsumedError } from '../model/errors.js';
 import type { Result } from '../model/result.js';
 import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
 import { onAbort } from '../runtime/abort.js';
 import { Bell } from '../runtime/bell.js';
 import type { Node } from '../runtime/node.js';
 import { Ring } from '../runtime/ring.js';
-import { Execution } from '../runtime/run.js';
+import { Execution } from '../runtime/execution.js';
 import type { Scope } from '../runtime/scope.js';
 import type { Buffering } from './options.js';
 import { Subscriber } from './subscriber.js';
@@ -32,6 +33,8 @@ export class Hub<T> implements Sink<T> {
   #patience = 0;
   #label = 'FanOut';
   #started = false;
+  /** Whether the source has stopped short: at a failure, or because the last subscriber left. */
+  #cutOff = false;
   /** Set when the source's run has ended clean. */
   #outcome: Result<void> | undefined;
 
@@ -61,7 +64,7 @@ export class Hub<T> implements Sink<T> {
       this.#start();
     }
     if (this.closed) {
-      subscriber.end();
+      subscriber.end(this.#refusal(subscriber));
       return subscriber;
     }
 
@@ -84,6 +87,7 @@ export class Hub<T> implements Sink<T> {
 
   push(value: T): Wait {
     if (!this.subscribers.size) return this.#hold(() => this.push(value));
+    this.#cutOff = false;
     let pause = false;
     for (const subscriber of this.subscribers) pause = this.#give(subscriber, value) || pause;
     if (this.#settings.replay) this.#remember(value);
@@ -95,6 +99,7 @@ export class Hub<T> implements Sink<T> {
 
   fail(failed: Failure): Wait {
     if (!this.subscribers.size) return this.#hold(() => this.fail(failed));
+    this.#cutOff = true;
     for (const subscriber of this.subscribers) void subscriber.fail(failed);
     return this.#room();
   }
@@ -106,9 +111,10 @@ export class Hub<T> implements Sink<T> {
 
   /** Closes as a part of the last subscriber's run, and so within that run's grace period. */
   #closeWith(last: Scope): Promise<void> {
-    const running = !this.closed;
+    if (this.closed) return this.close();
+    this.#cutOff = true;
     const closing = this.close();
-    if (running) void this.#execution.grace.follow(last.run.grace, closing);
+    void this.#execution.grace.follow(last.run.grace, closing);
     return closing;
   }
 
@@ -162,7 +168,17 @@ export class Hub<T> implements Sink<T> {
   #dismiss(subscriber: Subscriber<T>): void {
     const { broken } = this.#execution;
     const outcome = this.#outcome;
-    if (outcome?.ok !== false || broken?.error === outcome.error) subscriber.end(broken);
-    else subscriber.intake.run.abort(outcome.error);
+    if (outcome?.ok === false && broken?.error !== outcome.error) {
+      subscriber.intake.run.abort(outcome.error);
+    } else {
+      subscriber.end(broken ?? this.#refusal(subscriber));
+    }
+  }
+
+  /** To a `retry`, a normal end would turn the failure that it is retrying into a short success. */
+  #refusal(subscriber: Subscriber<T>): Failure | undefined {
+    if (!this.#cutOff || !subscriber.intake.isRetry) return undefined;
+    const message = 'A FanOut runs its source only once. To retry it, put retry inside the FanOut.';
+    return failure(new SourceConsumedError(message), this.#label);
   }
 }

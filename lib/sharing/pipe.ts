@@ -31,7 +31,8 @@ function senderOf<T>(channel: Channel<T>): PipeSender<T> {
   return {
     send: (value, signal) => channel.send(value, signal),
     trySend: (value) => channel.trySend(value),
-    close: (error) => (error === undefined ? channel.close() : channel.fail(error)),
+    close: (error) =>
+      error === undefined || error === null ? channel.close() : channel.fail(error),
     signal: channel.gone.signal,
   };
 }
@@ -60,7 +61,7 @@ export function pipe<T>(bufferSize = 0): [sender: PipeSender<T>, receiver: Casca
   });
   // A run that ends before it reaches the pipe must not leave its senders waiting.
   const release = (): void => void (channel.taken || channel.leave());
-  return [senderOf(channel), wrap({ ...receiver, streams: release })];
+  return [senderOf(channel), wrap({ ...receiver, resources: release })];
 }
 
 /**

@@ -17,6 +17,13 @@ interface PushOptions {
   overflow?: Exclude<Overflow, 'wait'> | undefined;
 }
 
+interface EventOptions extends PushOptions {
+  /** An event that ends the stream. */
+  end?: string | undefined;
+  /** An event that ends it with a failure. For an emitter it defaults to `'error'`. */
+  error?: string | undefined;
+}
+
 interface Observer<T> {
   readonly next: (value: T) => void;
   readonly error: (error: unknown) => void;
@@ -63,11 +70,9 @@ function has(target: unknown, ...methods: string[]): boolean {
 }
 
 /**
- * The events of an `EventTarget`, or the first argument of each event of an emitter. Each run
- * listens from its start to its end, and buffers what its consumer is not ready for.
+ * The events of an `EventTarget`. Each run listens from its start to its end, and buffers what its
+ * consumer is not ready for.
  *
- * @param options `end` names an event that ends the stream, and `error` one that fails it. For an
- * emitter, `error` defaults to `'error'`.
  * @example
  * ```ts
  * const button = new EventTarget();
@@ -77,9 +82,20 @@ function has(target: unknown, ...methods: string[]): boolean {
  * ```
  */
 export function fromEvent<T = Event>(
+  target: EventTarget,
+  name: string,
+  options?: EventOptions,
+): Cascade<T>;
+/** The first argument of each event of an emitter, buffered in the same way. `T` is not checked. */
+export function fromEvent<T = unknown>(
   target: EventTarget | EmitterLike,
   name: string,
-  options: PushOptions & { end?: string | undefined; error?: string | undefined } = {},
+  options?: EventOptions,
+): Cascade<T>;
+export function fromEvent<T>(
+  target: EventTarget | EmitterLike,
+  name: string,
+  options: EventOptions = {},
 ): Cascade<T> {
   const isEmitter = has(target, 'on', 'off');
   // An object that is both gives the same events in Node as in a browser.
@@ -95,16 +111,19 @@ export function fromEvent<T = Event>(
   if (error !== undefined) checkType('fromEvent', 'error', error, 'string');
 
   return pushed<T>('fromEvent', [name], options, (observer, scope) => {
+    // Not deferred: listeners would pile up while `flatMapLatest` switches within one tick.
+    const atClose = (remove: () => void): unknown =>
+      scope.onClose(() => void scope.cleanUp(remove));
     const listen = (event: string | undefined, listener: (value: never) => void): void => {
       if (event === undefined) return;
       if (isTarget) {
         const events = target as EventTarget;
         events.addEventListener(event, listener as () => void);
-        scope.defer(() => events.removeEventListener(event, listener as () => void));
+        atClose(() => events.removeEventListener(event, listener as () => void));
       } else {
         const emitter = target as EmitterLike;
         emitter.on(event, listener);
-        scope.defer(() => void emitter.off(event, listener));
+        atClose(() => void emitter.off(event, listener));
       }
     };
     listen(name, observer.next);

@@ -6,7 +6,7 @@ import type { Callback, Run } from '../model/types.js';
 import { EMPTY } from '../runtime/feed.js';
 import type { Node } from '../runtime/node.js';
 import { Ring } from '../runtime/ring.js';
-import type { Execution } from '../runtime/run.js';
+import type { Execution } from '../runtime/execution.js';
 import { FilterStep, FoldStep, MapStep, type Reducer } from '../runtime/steps.js';
 import { consume, Terminal } from './consume.js';
 

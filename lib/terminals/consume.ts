@@ -2,7 +2,7 @@ import { noop } from '../model/awaitable.js';
 import type { Failure, Sink, Wait } from '../model/sink.js';
 import type { Run } from '../model/types.js';
 import type { Node } from '../runtime/node.js';
-import { Execution, runOptions } from '../runtime/run.js';
+import { Execution, runOptions } from '../runtime/execution.js';
 
 /** The last sink of a run. It stops the run at the first failure. */
 export class Terminal<T> implements Sink<T> {

@@ -7,7 +7,7 @@ import { Bell } from '../runtime/bell.js';
 import { EMPTY, Failed } from '../runtime/feed.js';
 import type { Node } from '../runtime/node.js';
 import { Ring } from '../runtime/ring.js';
-import { Execution, runOptions } from '../runtime/run.js';
+import { Execution, runOptions } from '../runtime/execution.js';
 import { INTERRUPT } from '../runtime/streams.js';
 
 type Next<T> = IteratorResult<T, undefined>;

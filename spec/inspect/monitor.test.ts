@@ -112,6 +112,7 @@ describe('a snapshot', () => {
 describe('the bottleneck', () => {
   const items = range(100);
   const quick = waits(1);
+  const ticking = Cascade.from(() => interval(1).take(50));
 
   test.each<[string, Cascade<unknown>]>([
     [
@@ -145,6 +146,36 @@ describe('the bottleneck', () => {
       items.merge(pipe()[1]).tap(waits(5)).named('it').take(99),
     ],
     ['the busier of two sources', interval(5).named('it').merge(interval(1000)).take(300)],
+    [
+      'a slow source beside a quick clock',
+      interval(5)
+        .take(99)
+        .zipLatest(
+          Cascade.from(() => spy(ENDLESS, { everyMs: 30 }).source)
+            .named('it')
+            .take(15),
+        ),
+    ],
+    [
+      'a synchronous callback that concurrency cannot speed up',
+      items.map(blocks(8), { concurrency: 8 }).named('it').map(blocks(2)),
+    ],
+    [
+      'the synchronous callback of a flatMap',
+      ticking
+        .buffer(4)
+        .flatMap(() => [blocks(8)()])
+        .named('it'),
+    ],
+    [
+      'a generator that holds the thread',
+      Cascade.from(function* () {
+        for (let n = 0; n < 50; n++) yield blocks(8)();
+      })
+        .named('it')
+        .buffer(4)
+        .tap(quick),
+    ],
   ])('can be %s', async (_, cascade) => {
     await finish(cascade.drain({ monitor }));
     expect(monitor.bottleneck()?.label).toBe('it');
@@ -158,6 +189,14 @@ describe('the bottleneck', () => {
   test('can be the body of a for await loop', async () => {
     const loop = async () => {
       for await (const n of items.tap(quick).iterate({ monitor })) await sleep(n % 9);
+    };
+    await finish(loop());
+    expect(monitor.bottleneck()?.label).toBe('iterate');
+  });
+
+  test('can be the body of a for await loop that holds the thread', async () => {
+    const loop = async () => {
+      for await (const n of ticking.buffer(4).iterate({ monitor })) blocks(8 + (n % 2))();
     };
     await finish(loop());
     expect(monitor.bottleneck()?.label).toBe('iterate');

@@ -106,6 +106,18 @@ test('a failure passes between lines, and the unfinished line goes on after it',
   expect(await outcomes(mixed('a\nb', boom, 'c\n').through(lines()))).toEqual(['a', boom, 'bc']);
 });
 
+test('a line that a failure has cut off is an error, not a shorter line', async () => {
+  const boom = new Error('boom');
+  const cutOff = (...chunks) => outcomes(mixed<any>(...chunks, boom).through(jsonLines()));
+  expect(await cutOff('100\n12')).toEqual([100, boom, lineError(2, 'cut off, after "12"')]);
+  expect(await cutOff(Uint8Array.of(0xff))).toEqual([boom, lineError(1, 'cut off')]);
+  expect(await cutOff('100\n')).toEqual([100, boom]);
+});
+
+test('lines says so when it is passed to through without being called', () => {
+  expect(() => range(1).through(lines as any)).toThrow('lines: call it first, as through(lines())');
+});
+
 describe('jsonLines', () => {
   const parsed = (text: string) => Cascade.of(text).through(jsonLines());
 

@@ -166,3 +166,32 @@ test('writeTo an HTTP response ends it, and stops an idle source when the client
   expect(await Promise.all(runs)).toEqual([undefined, 'ERR_STREAM_PREMATURE_CLOSE']);
   expect(input.released).toBe(1);
 });
+
+test('writeTo waits until a Node stream has closed, and rejects if closing fails', async () => {
+  const stream = new Writable({
+    write: (_, __, done) => done(),
+    destroy: (_, done) => void setTimeout(done, 5, boom),
+  });
+  await expect(writeTo(['a'], stream)).rejects.toBe(boom);
+});
+
+test('writeTo waits for no close event from a stream that emits none', async () => {
+  const stream = new Writable({
+    emitClose: false,
+    write: (_, __, done) => done(),
+    destroy: (_, done) => void setTimeout(done, 5),
+  });
+  await writeTo(['a'], stream);
+  expect(stream.writableFinished).toBe(true);
+});
+
+test('aborted runs with `end: false` leave no listener once their writes are through', async () => {
+  const { stream } = KINDS.Node({ write: () => sleep(5) });
+  for (let count = 0; count < 3; count++) {
+    const run = writeTo(range(9), stream, { end: false, signal: abortAfter(1, boom) });
+    await expect(run).rejects.toBe(boom);
+    expect(stream.listenerCount('error')).toBeLessThan(2);
+  }
+  await new Promise((resolve) => stream.end(resolve));
+  expect(stream.listenerCount('error')).toBe(0);
+});

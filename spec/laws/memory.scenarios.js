@@ -1,7 +1,7 @@
 // Prints how much the heap grows over 100,000 steps of the scenario that is named on the command
 // line. It has a process of its own, because a test runner's garbage would drown a small leak.
 import { setImmediate } from 'node:timers/promises';
-import { Cascade, FanOut, Leaser, Monitor, pipe, range } from 'cascade-streams';
+import { Cascade, FanOut, Leaser, Monitor, pipe, range, writeTo } from 'cascade-streams';
 
 /** Gives one value, and then waits until it is cancelled. */
 const live = (value) => Cascade.of(value).concat(pipe()[1]);
@@ -53,6 +53,11 @@ const SCENARIOS = {
       controller.abort(0);
       return read;
     };
+  },
+  unbufferedWrites() {
+    const [sender, receiver] = pipe();
+    void writeTo(receiver, new WritableStream({}, { highWaterMark: 0 }));
+    return (count) => sender.send(count);
   },
   monitoredInners() {
     const cursor = range(Infinity)

@@ -23,6 +23,7 @@ test.each([
   ['runs on one signal', 'runs'],
   ['subscribers that come and go', 'subscribers'],
   ['reads that are given up', 'withdrawnReads'],
+  ['writes to a Web stream with no buffer', 'unbufferedWrites'],
   ['inner runs under a monitor', 'monitoredInners'],
 ])('100,000 %s leave the heap flat', (_, scenario) => {
   expect(growthOf(scenario)).toBeLessThan(FLAT);

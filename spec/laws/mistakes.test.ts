@@ -134,6 +134,16 @@ const REJECTIONS: Mistake[] = [
   [() => lib.writeTo(c, new WritableStream(), { end: 0 }), 'writeTo', 'end', '0'],
   [() => Cascade.from(() => 5).drain(), 'from', 'the result', '5'],
   [() => c.flatMap(() => 'text').drain(), 'flatMap', 'the result', '"text"'],
+  [() => c.batch(1, async () => false).drain(), 'batch', 'full', '[object Promise]'],
+  [
+    () =>
+      Cascade.error(1)
+        .retry({ retries: 1, when: async () => false })
+        .drain(),
+    'retry',
+    'when',
+    '[object Promise]',
+  ],
   [() => c.flatten().drain(), 'flatten', 'the result', '1'],
   [() => c.transform(fn).drain(), 'transform', 'the result', 'undefined'],
   [() => c.mapErr((n) => n).drain(), 'mapErr', 'each result', '1'],

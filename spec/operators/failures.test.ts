@@ -122,6 +122,12 @@ describe('finally', () => {
     expect(seen).toEqual([[0, 1]]);
   });
 
+  test('rejects the run with an AbortError of its own', async () => {
+    const gaveUp = range(2).finally(() => AbortSignal.abort().throwIfAborted());
+    await expect(gaveUp.drain()).rejects.toEqual(named('AbortError'));
+    await expect(gaveUp.first()).rejects.toEqual(named('AbortError'));
+  });
+
   test('lets the first error of clean-up win', async () => {
     const twice = range(2)
       .finally(fail)

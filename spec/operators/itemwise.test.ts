@@ -137,6 +137,10 @@ describe('distinct', () => {
     ).toEqual([1, 2]);
   });
 
+  test('asks a Value only about other objects', async () => {
+    expect(await Cascade.of(Buffer.of(1), Buffer.of(1), null).distinct().count()).toBe(2);
+  });
+
   test('turns an error of its comparison into a failure', async () => {
     const picky = (_, b) => {
       if (b === 1) throw boom;

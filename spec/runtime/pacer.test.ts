@@ -73,3 +73,19 @@ test('a long run finishes under fake timers that nobody advances', async () => {
   expect([count, jest.getTimerCount()]).toEqual([40, 0]);
   jest.useRealTimers();
 });
+
+test('a quick producer does not hide a slow consumer from the pacer', async () => {
+  // Counts items and not time. Load on the machine can only make the count smaller.
+  const perTurn = [0];
+  let next = setImmediate(function turn() {
+    perTurn.push(0);
+    next = setImmediate(turn);
+  });
+  const quick = range(400).map(async (n) => n, { concurrency: 32 });
+  await quick.forEach((n) => {
+    work(1);
+    if (n > 130) perTurn[perTurn.length - 1]++;
+  });
+  clearImmediate(next);
+  expect(Math.max(...perTurn)).toBeLessThan(30);
+});

@@ -36,6 +36,28 @@ describe('a source', () => {
     expect(await finish(outcomes(Cascade.from(items).take(2)))).toEqual([1, boom, 3]);
   });
 
+  test.each<[string, (late: () => Promise<never>) => Cascade<unknown>]>([
+    ['after a plain item', (late) => Cascade.of<unknown>(1, late())],
+    ['in a set', (late) => Cascade.from(() => new Set([1, late()]))],
+    ['in a part that is never reached', (late) => Cascade.of(1).concat([late()])],
+    ['in an inner', (late) => range(1).flatMap<unknown>(() => [1, late()])],
+    [
+      'far behind the first promise',
+      (late) => Cascade.from([...Array(2000), sleep(1), late()]).drop(2000),
+    ],
+  ])('marks a promise %s as handled', async (_, make) => {
+    const promise = never();
+    const then = jest.spyOn(promise, 'then');
+    await finish(make(() => promise).first());
+    expect(then).toHaveBeenCalledWith(expect.anything(), expect.any(Function));
+  });
+
+  test('starts no lazy thenable before its turn', async () => {
+    const then = jest.fn();
+    await Cascade.of<unknown>(Promise.resolve(1), { then }).first();
+    expect(then).not.toHaveBeenCalled();
+  });
+
   test('may hold items that refuse unknown properties', async () => {
     const strict = new Proxy({}, { get: () => JSON.parse('') });
     expect(

@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import { createReadStream } from 'node:fs';
-import { get } from 'node:http';
+import { get, request } from 'node:http';
+import { type AddressInfo, connect, createServer } from 'node:net';
 import { PassThrough, Readable, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { Cascade, concat, lines, range } from '../../lib/index.js';
+import { Cascade, concat, lines, range, writeTo } from '../../lib/index.js';
 import { serve } from '../support/http.js';
 import { outcomes } from '../support/sources.js';
 import { abortAfter, idle } from '../support/time.js';
@@ -146,4 +147,38 @@ test('Readable.from and stream.pipeline read a Cascade with no adapter, and clos
     ),
   ).rejects.toBe(boom);
   await closing;
+});
+
+test('a socket that has been read to its end still carries the replies', async () => {
+  const server = createServer({ allowHalfOpen: true }, (socket) => {
+    const replies = Cascade.from(socket)
+      .through(lines())
+      .map((line) => idle().then(() => `${line}!`), { concurrency: 4 });
+    void writeTo(replies, socket);
+  }).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const client = connect((server.address() as AddressInfo).port, '127.0.0.1').end('a\nb\nc');
+  expect(await Cascade.from(client).through(lines()).one()).toBe('a!b!c!');
+  server.close();
+});
+
+test('a server can still reply when it stops reading an upload in the middle of a read', async () => {
+  using server = await serve((request, response) => {
+    const first = Cascade.from(request)
+      .through(lines())
+      .buffer(4)
+      .tap(() => idle())
+      .first();
+    void first.then((line) => response.end(line));
+  });
+  const upload = request(server.url, { method: 'POST' });
+  upload.write('one\n');
+  const [reply] = await once(upload, 'response');
+  expect(await Cascade.from<Buffer>(reply).through(lines()).one()).toBe('one');
+  upload.destroy();
+});
+
+test("an error of a Node stream's destroy rejects the terminal", async () => {
+  const stream = new Readable({ read: () => stream.push('x'), destroy: (_, done) => done(boom) });
+  await expect(Cascade.from(stream).first()).rejects.toBe(boom);
 });

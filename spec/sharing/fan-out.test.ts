@@ -162,3 +162,25 @@ describe.each([1, 16])('a diamond with a buffer of %i', (buffer) => {
     ).toBe(500);
   });
 });
+
+test.each([
+  ['its source has thrown', () => new FanOut(mixed(1, boom))],
+  [
+    'its source has thrown without autoClose',
+    () => new FanOut(mixed(1, boom), { autoClose: false }),
+  ],
+  [
+    'the retry itself has closed it',
+    () => new FanOut(range(99)).tap((n) => n && Promise.reject(boom)),
+  ],
+])('a retry behind a FanOut does not end as a success when %s', async (_, make) => {
+  const consumed = named('SourceConsumedError', { cause: boom });
+  await expect(finish((make() as Cascade<unknown>).retry(3).drain())).rejects.toEqual(consumed);
+});
+
+test('a retry still reads the replay of a FanOut that has ended in peace', async () => {
+  let attempts = 0;
+  const settings = new FanOut(['x'], { replay: 1 });
+  const flaky = settings.concat(() => (attempts++ ? [] : mixed(boom))).retry(1);
+  expect(await finish(flaky.collect())).toEqual(['x', 'x']);
+});

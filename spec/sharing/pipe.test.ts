@@ -102,11 +102,17 @@ describe('pipe', () => {
     await expect(receiver.drain()).rejects.toEqual(named('SourceConsumedError'));
   });
 
+  test('takes `null` for no error, as a Node callback passes it', async () => {
+    const [sender, receiver] = pipe();
+    sender.close(null);
+    expect(await receiver.collect()).toEqual([]);
+  });
+
   test('hands on a promise as it is', async () => {
     const [sender, receiver] = pipe<Promise<never>>(1);
     const promise = never();
     sender.trySend(promise);
-    expect((await receiver.take(1).collect())[0]).toBe(promise);
+    expect((await receiver.latest().take(1).collect())[0]).toBe(promise);
   });
 });
 

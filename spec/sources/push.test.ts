@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import * as rx from 'rxjs';
 import { fromEvent, fromObservable, range } from '../../lib/index.js';
 import { named, outcomes } from '../support/sources.js';
+import { idle } from '../support/time.js';
 
 const boom = new Error('boom');
 
@@ -59,4 +60,15 @@ test('RxJS reads a Cascade with no adapter, and closes it', async () => {
   });
   const seen: number[] = [];
   expect(await closed).toEqual([0, 1, 2]);
+});
+
+test('listeners do not pile up while flatMapLatest switches within one tick', async () => {
+  const emitter = new EventEmitter();
+  const run = range(20)
+    .flatMapLatest(() => fromEvent(emitter, 'data'))
+    .first();
+  expect(emitter.listenerCount('data')).toBe(1);
+  await idle();
+  emitter.emit('data', 1);
+  expect(await run).toBe(1);
 });

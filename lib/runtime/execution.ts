@@ -7,9 +7,9 @@ import { onAbort } from './abort.js';
 import { Grace } from './grace.js';
 import { type Node, start } from './node.js';
 import { Pacer } from './pacer.js';
+import { reserve } from './resources.js';
 import { type RunState, Scope } from './scope.js';
 import { whenOver } from './section.js';
-import { reserve } from './streams.js';
 import type { Cancel } from './timer.js';
 import { Trampoline } from './trampoline.js';
 
@@ -69,11 +69,11 @@ export class Execution implements RunState {
     if (running && this.broken) throw this.broken.error;
   }
 
-  /** Opens the graph. If the run has been stopped already, it only releases the graph's streams. */
+  /** Opens the graph. If the run has been stopped already, it only releases the graph's resources. */
   start<T>(node: Node<T>, sink: Sink<T>, terminal: string): void {
     const { scope } = this;
     const { signal, monitor } = this.#options;
-    if (node.streams) reserve(node.streams, scope);
+    if (node.resources) reserve(node.resources, scope);
     if (signal) this.#unwatch = onAbort(signal, () => this.abort(signal.reason));
     try {
       const running = monitor

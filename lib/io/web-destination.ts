@@ -1,0 +1,53 @@
+import type { Wait } from '../model/sink.js';
+import { Bell } from '../runtime/bell.js';
+import { closedEarly, type Destination } from './destination.js';
+
+export class WebDestination<T> implements Destination<T> {
+  readonly #writer: WritableStreamDefaultWriter<T>;
+  readonly #onError: (error: unknown) => void;
+  readonly #wanted = new Bell();
+  #ready: Promise<void> | undefined;
+  #lastWrite = Promise.resolve();
+  /** Whether the stream's closing, or our release of it, would come as a surprise. */
+  #open = true;
+
+  constructor(stream: WritableStream<T>, onError: (error: unknown) => void) {
+    this.#writer = stream.getWriter();
+    this.#onError = onError;
+    const surprise = (error: unknown): unknown => this.#open && onError(error);
+    this.#writer.closed.then(() => surprise(closedEarly()), surprise);
+  }
+
+  write(value: T): Wait {
+    const writer = this.#writer;
+    // Where the standard rejects a write to a closed stream, Node 20 throws.
+    const writing = new Promise<void>((resolve) => resolve(writer.write(value)));
+    const written = (this.#lastWrite = writing.catch(this.#onError));
+    if ((writer.desiredSize ?? 0) > 0) return undefined;
+    // A stream with a high-water mark of 0 is never `ready`, and a race with that would leak.
+    const ring = (): void => this.#wanted.ring();
+    if (this.#ready !== writer.ready) (this.#ready = writer.ready).then(ring, ring);
+    void written.then(() => written === this.#lastWrite && ring());
+    return this.#wanted.wait();
+  }
+
+  flushed(): Promise<void> {
+    return this.#lastWrite;
+  }
+
+  end(): Promise<void> {
+    this.#open = false;
+    const { closed } = this.#writer;
+    // `close()` on a failed stream gives a TypeError; `closed` has the real error.
+    return this.#writer.close().catch(() => closed.catch(this.#onError));
+  }
+
+  abort(reason: unknown): Promise<unknown> {
+    return this.#writer.abort(reason);
+  }
+
+  release(): void {
+    this.#open = false;
+    this.#writer.releaseLock();
+  }
+}

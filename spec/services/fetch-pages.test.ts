@@ -1,0 +1,113 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { example, linesOf, sequence } from './support/examples.js';
+import { temporaryDirectory } from './support/host.js';
+import {
+  type Answer,
+  drop,
+  dropInBody,
+  ok,
+  servePages,
+  stall,
+  stallInBody,
+  status,
+} from './support/paged-api.js';
+
+jest.setTimeout(120_000);
+
+const pagesOf = (count: number) =>
+  sequence(0, count - 1).map((page) => sequence(0, 9).map((row) => ({ id: page * 10 + row })));
+const byId = (a: { id: number }, b: { id: number }) => a.id - b.id;
+
+async function copy(url: string, env: NodeJS.ProcessEnv = {}) {
+  const folder = temporaryDirectory();
+  try {
+    const files = ['output', 'dead-letters'].map((name) => join(folder.path, name));
+    const { status, stderr } = await example('fetch-pages', [url, ...files], env).exit;
+    expect(stderr).toBe('');
+    const [records, dead] = files.map((file) =>
+      linesOf(readFileSync(file, 'utf8')).map((line) => JSON.parse(line)),
+    );
+    return { status, records: records.sort(byId), dead: dead.sort((a, b) => a.page - b.page) };
+  } finally {
+    folder.remove();
+  }
+}
+
+test('every record of an unreliable API ends up in the output or in the dead letters, once', async () => {
+  const pages = pagesOf(40);
+  const faults = [status(429), status(500), stall, stallInBody, drop, dropInBody];
+  // Pages 0 to 5 suffer each fault once, and pages 10 to 15 every time.
+  const api = await servePages(
+    pages,
+    (page, attempt) => faults[page - 10] ?? (attempt ? ok : faults[page]) ?? ok,
+  );
+
+  const { records, dead, status: code } = await copy(api.url, { TIMEOUT_MS: '2000' });
+
+  expect([...records, ...dead.flatMap(({ page }) => pages[page])].sort(byId)).toEqual(pages.flat());
+  expect(dead).toEqual([
+    { page: 10, error: 'Error: HTTP 429' },
+    { page: 11, error: 'Error: HTTP 500' },
+    { page: 12, error: expect.stringMatching(/^TimeoutError/) },
+    { page: 13, error: expect.stringMatching(/^TimeoutError/) },
+    { page: 14, error: 'TypeError: fetch failed' },
+    { page: 15, error: 'TypeError: terminated' },
+  ]);
+  expect(api.requests.slice(10, 16)).toEqual([4, 4, 4, 4, 4, 4]);
+  expect(code).toBe(2);
+});
+
+test('a page that is not found is given up without a retry', async () => {
+  const api = await servePages(pagesOf(3), (page) => (page === 1 ? status(404) : ok));
+
+  expect((await copy(api.url)).dead).toEqual([{ page: 1, error: 'Error: HTTP 404' }]);
+  expect(api.requests).toEqual([1, 1, 1]);
+});
+
+test('a bad record is a dead letter of its own, and the rest of its page is kept', async () => {
+  const api = await servePages([[{ id: 1 }], [{ id: 2 }, { name: 'stray' }, { id: 3 }]], () => ok);
+
+  expect(await copy(api.url)).toEqual({
+    records: [{ id: 1 }, { id: 2 }, { id: 3 }],
+    dead: [{ record: { name: 'stray' }, error: 'Error: The record has no id' }],
+    status: 2,
+  });
+});
+
+test('four pages are fetched at once', async () => {
+  // The API answers only in fours, so a client with fewer requests in flight gets nothing.
+  const held: (() => unknown)[] = [];
+  const inFours: Answer = (response, body) => {
+    if (held.push(() => response.end(body)) === 4) held.splice(0).forEach((send) => send());
+  };
+  const pages = pagesOf(13);
+  const api = await servePages(pages, (page) => (page ? inFours : ok));
+
+  const result = await copy(api.url, { TIMEOUT_MS: 'Infinity' });
+
+  expect(result).toEqual({ records: pages.flat(), dead: [], status: 0 });
+});
+
+test('a stalled request is hung up on while the program goes on', async () => {
+  const hangUp = { seen: () => {} };
+  const hungUp = new Promise<void>((resolve) => (hangUp.seen = resolve));
+  const first: Answer = (response, body) => stallInBody(response.on('close', hangUp.seen), body);
+  const afterHangUp: Answer = (response, body) => hungUp.then(() => ok(response, body));
+  const pages = pagesOf(1);
+  const api = await servePages(pages, (_, attempt) => (attempt ? afterHangUp : first));
+
+  const result = await copy(api.url, { TIMEOUT_MS: '2000' });
+
+  expect(result).toEqual({ records: pages.flat(), dead: [], status: 0 });
+});
+
+test('retries count against the rate limit', async () => {
+  const api = await servePages(pagesOf(3), (page) => (page ? status(429) : ok));
+
+  // Nine attempts, and permits for five in this hour.
+  const { dead } = await copy(api.url, { RATE: '5', PER_MS: '3600000', TIMEOUT_MS: '2000' });
+
+  expect(api.requests.reduce((sum, count) => sum + count)).toBe(5);
+  expect(dead.map(({ page }) => page)).toEqual([1, 2]);
+});

@@ -1,0 +1,145 @@
+import { createHash } from 'node:crypto';
+import { createWriteStream, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { pathToFileURL } from 'node:url';
+import { constants, createGzip, gzipSync } from 'node:zlib';
+import { example, linesOf, sequence } from './support/examples.js';
+import { temporaryDirectory } from './support/host.js';
+import { usePostgres } from './support/postgres.js';
+
+jest.setTimeout(120_000);
+
+const db = usePostgres();
+const folder = temporaryDirectory();
+const file = join(folder.path, 'events.jsonl.gz');
+afterAll(folder.remove);
+
+// The hash keeps a file from shrinking to a single read.
+const event = (id: number) => ({
+  id,
+  city: 'Zürich',
+  hash: createHash('sha256').update(`${id}`).digest('hex'),
+});
+const events = (first: number, last: number) =>
+  sequence(first, last)
+    .map((id) => `${JSON.stringify(event(id))}\n`)
+    .join('');
+
+const load = (args: string[], env = {}) =>
+  example('load-postgres', args, { DATABASE_URL: db.url, ...env });
+const stored = async () =>
+  (await db.query('SELECT body FROM events ORDER BY id')).map((row) => row.body);
+
+/** Creates the table, and makes the write of the event with this id wait. */
+async function obstructAt(id: number) {
+  writeFileSync(file, gzipSync(''));
+  expect((await load([file]).exit).stdout).toBe('Added 0 rows.\n');
+  return db.obstruct("INSERT INTO events VALUES ($1, 'null')", [id]);
+}
+
+test('good lines are loaded in batches, and each bad line is reported', async () => {
+  const odd = { id: 2501, text: 'NUL \0, quote ", backslash \\' };
+  const text = `${events(1, 1200)}{"id":\n\n{"id":"x"}\nnull\n${events(1201, 2500)}${JSON.stringify(odd)}`;
+  writeFileSync(file, gzipSync(text));
+
+  const { status, stdout, stderr } = await load([file]).exit;
+
+  expect(linesOf(stderr)).toEqual([
+    expect.stringMatching(/^Skipped: Line 1201 is not valid JSON/),
+    'Skipped: No integer id in {"id":"x"}',
+    'Skipped: No integer id in null',
+  ]);
+  expect({ status, stdout }).toEqual({ status: 0, stdout: 'Added 2501 rows.\n' });
+  expect(await stored()).toEqual([...sequence(1, 2500).map(event), odd]);
+  // Rows that one transaction wrote share their xmin.
+  const [{ size }] = await db.query(
+    'SELECT count(*)::int AS size FROM events GROUP BY xmin::text ORDER BY size DESC LIMIT 1',
+  );
+  expect(size).toBe(1000);
+});
+
+test('SIGTERM writes the batch in flight and the one being filled, and ignores half a line', async () => {
+  const obstacle = await obstructAt(1);
+  const loader = load([]);
+  // The input stays open in the middle of a line. The report of line 1501 shows how far it was read.
+  const text = `${events(1, 1500)}marker\n${events(1501, 1501).slice(0, 20)}`;
+  loader.process.stdin.write(gzipSync(text, { finishFlush: constants.Z_SYNC_FLUSH }));
+  await Promise.all([obstacle.blocked(), loader.prints('Line 1501')]);
+
+  loader.process.kill('SIGTERM');
+  await loader.prints('Draining.');
+  expect(await stored()).toEqual([]);
+  await obstacle.release();
+  const { status, stdout, stderr } = await loader.exit;
+
+  expect(linesOf(stderr)).toEqual([expect.stringMatching(/^Skipped: Line 1501 /), 'Draining.']);
+  expect({ status, stdout }).toEqual({ status: 0, stdout: 'Added 1500 rows before SIGTERM.\n' });
+  expect(await stored()).toEqual(sequence(1, 1500).map(event));
+});
+
+test('SIGTERM leaves a file loaded up to some line, and a second run adds the rest', async () => {
+  const obstacle = await obstructAt(2500);
+  writeFileSync(file, gzipSync(events(1, 20_000)));
+  const loader = load([file]);
+  await obstacle.blocked();
+
+  loader.process.kill('SIGTERM');
+  await loader.prints('Draining.');
+  await obstacle.release();
+  const exit = await loader.exit;
+
+  const rows = await stored();
+  const stdout = `Added ${rows.length} rows before SIGTERM.\n`;
+  expect(exit).toEqual({ status: 0, stdout, stderr: 'Draining.\n' });
+  expect(rows).toEqual(sequence(1, rows.length).map(event));
+  // The batch that was blocked, and at most a batch and an item behind it.
+  expect(rows.length).toBeGreaterThanOrEqual(2500);
+  expect(rows.length).toBeLessThanOrEqual(2499 + 1000 + 1001);
+
+  expect((await load([file]).exit).stdout).toBe(`Added ${20_000 - rows.length} rows.\n`);
+  expect(await stored()).toEqual(sequence(1, 20_000).map(event));
+});
+
+test('a file that is cut short fails the load, and its last half line is not called bad', async () => {
+  const text = `${events(1, 2500)}${events(2501, 2501).slice(0, 20)}`;
+  writeFileSync(file, gzipSync(text, { finishFlush: constants.Z_SYNC_FLUSH }));
+
+  const { status, stderr } = await load([file]).exit;
+
+  expect(status).toBe(1);
+  expect(stderr).toContain('unexpected end of file');
+  expect(stderr).not.toContain('Skipped');
+  const rows = await stored();
+  expect(rows.length).toBeGreaterThan(0);
+  expect(rows).toEqual(sequence(1, rows.length).map(event));
+});
+
+test('a missing file fails the load with its own error', async () => {
+  const { status, stderr } = await load([join(folder.path, 'absent.gz')]).exit;
+
+  expect(status).toBe(1);
+  expect(stderr).toContain('ENOENT');
+});
+
+test('peak memory at ten times the input stays within 20%', async () => {
+  async function peakMiB(count: number): Promise<number> {
+    function* text() {
+      for (let done = 0; done < count; done += 1000) yield events(done + 1, done + 1000);
+    }
+    await pipeline(text, createGzip({ level: 1 }), createWriteStream(file));
+    await db.query('DROP TABLE IF EXISTS events');
+    const probe = pathToFileURL(join(__dirname, 'support/peak-memory.js'));
+    const { stdout, stderr } = await load([file], { NODE_OPTIONS: `--import ${probe}` }).exit;
+    expect(stdout).toBe(`Added ${count} rows.\n`);
+    return Number(/^Peak: (\d+) KiB\n$/.exec(stderr)![1]) / 1024;
+  }
+  // Otherwise only the first of the two would pay for filling tsx's cache.
+  await peakMiB(1000);
+
+  const small = await peakMiB(200_000);
+  const large = await peakMiB(2_000_000);
+
+  process.stdout.write(`Peak memory: ${small.toFixed(1)} MiB, then ${large.toFixed(1)} MiB\n`);
+  expect(large).toBeLessThanOrEqual(small * 1.2);
+}, 600_000);

@@ -1,0 +1,40 @@
+// Factors the integers on standard input, one to a line, on worker threads.
+// Usage: seq 1000000000000 1000000000100 | node --import tsx factor.ts
+import { availableParallelism } from 'node:os';
+import { Cascade, lines, writeTo } from 'cascade-streams';
+import { Piscina } from 'piscina';
+
+const threads = Number(process.env.THREADS ?? availableParallelism());
+const timeoutMs = Number(process.env.TIMEOUT_MS ?? Infinity);
+
+const interrupt = new AbortController();
+process.once('SIGINT', () => interrupt.abort());
+
+// Idle threads do not keep the process alive, so the pool needs no closing.
+const pool = new Piscina<string, bigint[]>({
+  filename: new URL('factor-thread.ts', import.meta.url).href,
+  minThreads: threads,
+  maxThreads: threads,
+});
+
+const answers = Cascade.from<Buffer>(process.stdin)
+  .through(lines())
+  .map(
+    // When the signal aborts, by a timeout or with the run, Piscina terminates the task's thread.
+    async (number, _, { signal }) =>
+      `${number}: ${(await pool.run(number, { signal })).join(' ')}\n`,
+    { concurrency: threads, timeoutMs },
+  )
+  .named('factor')
+  .recover((error, { input }) => {
+    console.error(`Skipped ${String(input)}: ${(error as Error).message}`);
+    process.exitCode = 2;
+  });
+
+try {
+  await writeTo(answers, process.stdout, interrupt.signal);
+} catch (error) {
+  if (!interrupt.signal.aborted) throw error;
+  console.error('Stopped.');
+  process.exitCode = 130;
+}

@@ -1,0 +1,58 @@
+import { example, linesOf, sequence } from './support/examples.js';
+
+jest.setTimeout(120_000);
+
+// Mersenne primes. Trial division would take centuries, so these tasks end only by cancellation.
+const ENDLESS = [2n ** 127n - 1n, 2n ** 521n - 1n];
+
+const isPrime = (n: number) => n > 1 && sequence(2, Math.floor(Math.sqrt(n))).every((d) => n % d);
+
+test('each number is factored into primes, in the order of the input', async () => {
+  // The slow one comes first, so that later answers are ready before it.
+  const numbers = [1_000_003 * 1_000_033, ...sequence(2, 300)];
+  const program = example('factor', [], { THREADS: '3' });
+  program.process.stdin.end(numbers.join('\n'));
+
+  const { status, stdout, stderr } = await program.exit;
+
+  expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+  const answers = linesOf(stdout).map((line) => line.split(/:? /).map(Number));
+  expect(answers.map(([number]) => number)).toEqual(numbers);
+  for (const [number, ...factors] of answers) {
+    expect(factors.reduce((product, factor) => product * factor)).toBe(number);
+    expect(factors.filter(isPrime)).toEqual(factors);
+  }
+});
+
+test('an error on a thread costs only its own line', async () => {
+  const program = example('factor', [], { THREADS: '2' });
+  program.process.stdin.end('6\nsix\n35\n');
+
+  expect(await program.exit).toEqual({
+    status: 2,
+    stdout: '6: 2 3\n35: 5 7\n',
+    stderr: 'Skipped six: Not a positive integer\n',
+  });
+});
+
+test('SIGINT terminates threads that are busy at the same time', async () => {
+  const program = example('factor', [], { THREADS: '2' });
+  program.process.stdin.write(`${ENDLESS.join('\n')}\n12\n`);
+  await Promise.all(ENDLESS.map((number) => program.prints(`Still working on ${number}`)));
+
+  // The program neither destroys its pool nor calls exit, so a busy thread would keep it alive.
+  const { status, stdout, stderr } = await program.stop('SIGINT');
+
+  expect({ status, stdout }).toEqual({ status: 130, stdout: '' });
+  expect(linesOf(stderr).slice(2)).toEqual(['Stopped.']);
+});
+
+test('a timeout frees the only thread for the next number', async () => {
+  const program = example('factor', [], { THREADS: '1', TIMEOUT_MS: '5000' });
+  program.process.stdin.end(`${ENDLESS[0]}\n12\n`);
+
+  const { status, stdout, stderr } = await program.exit;
+
+  expect({ status, stdout }).toEqual({ status: 2, stdout: '12: 2 2 3\n' });
+  expect(stderr).toContain(`Skipped ${ENDLESS[0]}: factor: the call took longer than 5000 ms`);
+});

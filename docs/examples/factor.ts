@@ -1,7 +1,7 @@
 // Factors the integers on standard input, one to a line, on worker threads.
 // Usage: seq 1000000000000 1000000000100 | node --import tsx factor.ts
 import { availableParallelism } from 'node:os';
-import { Cascade, lines, writeTo } from 'cascade-streams';
+import { Cascade, type Context, lines, writeTo } from 'cascade-streams';
 import { Piscina } from 'piscina';
 
 const threads = Number(process.env.THREADS ?? availableParallelism());
@@ -17,14 +17,15 @@ const pool = new Piscina<string, bigint[]>({
   maxThreads: threads,
 });
 
-const answers = Cascade.from<Buffer>(process.stdin)
+async function factor(number: string, _: number, { signal }: Context): Promise<string> {
+  // When the signal aborts, by a timeout or with the run, Piscina terminates the task's thread.
+  const factors = await pool.run(number, { signal });
+  return `${number}: ${factors.join(' ')}\n`;
+}
+
+const answers = Cascade.from(process.stdin)
   .through(lines())
-  .map(
-    // When the signal aborts, by a timeout or with the run, Piscina terminates the task's thread.
-    async (number, _, { signal }) =>
-      `${number}: ${(await pool.run(number, { signal })).join(' ')}\n`,
-    { concurrency: threads, timeoutMs },
-  )
+  .map(factor, { concurrency: threads, timeoutMs })
   .named('factor')
   .recover((error, { input }) => {
     console.error(`Skipped ${String(input)}: ${(error as Error).message}`);

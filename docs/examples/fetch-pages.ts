@@ -19,12 +19,12 @@ class HttpError extends Error {
   }
 }
 
-const mayPass = (error: unknown) =>
+const isTransient = (error: unknown) =>
   !(error instanceof HttpError) || error.status === 429 || error.status >= 500;
 
 const attempts: CallOptions = {
   timeoutMs: Number(TIMEOUT_MS),
-  retry: { retries: 3, when: mayPass },
+  retry: { retries: 3, when: isTransient },
 };
 
 // Each attempt takes a permit. A rateLimit in front of the map would let retries through for free.

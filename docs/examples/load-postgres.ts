@@ -29,8 +29,8 @@ await db.connect();
 try {
   await db.query('CREATE TABLE IF NOT EXISTS events (id bigint PRIMARY KEY, body json NOT NULL)');
 
-  const added = await Cascade.from<Buffer>(() => (file ? createReadStream(file) : process.stdin))
-    .through(pipeThrough<Buffer, Buffer>(createGunzip))
+  const added = await Cascade.from(() => (file ? createReadStream(file) : process.stdin))
+    .through(pipeThrough(createGunzip))
     .through(jsonLines())
     // Any earlier, it would end the bytes in the middle of a line, which would look like bad JSON.
     .takeUntil(stop.signal)

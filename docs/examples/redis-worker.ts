@@ -32,18 +32,13 @@ const reader = await redis.duplicate().connect();
 /** Takes turns between entries that a worker has left unacknowledged for too long, and new ones. */
 async function* deliveries({ signal }: Context): AsyncGenerator<Entry[]> {
   const idleMs = Number(CLAIM_AFTER_MS);
+  const unread = { key: stream, id: '>' };
   for (let cursor = '0-0'; !signal.aborted;) {
     const stale = await reader.xAutoClaim(stream, GROUP, worker, idleMs, cursor, { COUNT });
     cursor = stale.nextId;
     yield stale.messages.filter((entry) => entry !== null);
 
-    const wait = cursor === '0-0' ? { BLOCK: 1000 } : {};
-    const fresh = await reader.xReadGroup(
-      GROUP,
-      worker,
-      { key: stream, id: '>' },
-      { COUNT, ...wait },
-    );
+    const fresh = await reader.xReadGroup(GROUP, worker, unread, { COUNT, BLOCK: 1000 });
     yield fresh?.[0].messages ?? [];
   }
 }

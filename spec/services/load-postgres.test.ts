@@ -110,9 +110,19 @@ test('a file that is cut short fails the load, and its last half line is not cal
   expect(status).toBe(1);
   expect(stderr).toContain('unexpected end of file');
   expect(stderr).not.toContain('Skipped');
-  const rows = await stored();
-  expect(rows.length).toBeGreaterThan(0);
-  expect(rows).toEqual(sequence(1, rows.length).map(event));
+});
+
+test('a file that is cut short is loaded up to the cut, also when the database is slow', async () => {
+  // Two batches fill the pipeline, so the last lines are still inside gunzip when it fails.
+  const obstacle = await obstructAt(1);
+  writeFileSync(file, gzipSync(events(1, 2100), { finishFlush: constants.Z_SYNC_FLUSH }));
+  const loader = load([file]);
+
+  await obstacle.blocked();
+  await obstacle.release();
+
+  expect((await loader.exit).status).toBe(1);
+  expect(await db.query('SELECT count(*)::int FROM events')).toEqual([{ count: 2100 }]);
 });
 
 test('a missing file fails the load with its own error', async () => {

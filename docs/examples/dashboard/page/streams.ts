@@ -41,8 +41,8 @@ export type Search =
   { state: 'empty' } | { state: 'waiting' } | { state: 'answered'; matches: Match[] };
 
 async function* lookUp(query: string, signal: AbortSignal): AsyncGenerator<Search> {
-  if (!query) return yield { state: 'empty' };
-  yield { state: 'waiting' };
+  yield { state: query ? 'waiting' : 'empty' };
+  if (!query) return;
   const response = await get(`/search?q=${encodeURIComponent(query)}`, signal);
   yield { state: 'answered', matches: (await response.json()) as Match[] };
 }

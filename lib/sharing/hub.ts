@@ -171,6 +171,8 @@ export class Hub<T> implements Sink<T> {
     if (outcome?.ok === false && broken?.error !== outcome.error) {
       subscriber.intake.run.abort(outcome.error);
     } else {
+      // Also for a subscriber that leaves before it has read that far.
+      subscriber.intake.run.broken ??= broken;
       subscriber.end(broken ?? this.#refusal(subscriber));
     }
   }

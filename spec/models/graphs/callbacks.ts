@@ -1,0 +1,89 @@
+import fc from 'fast-check';
+import type { Context } from '../../../lib/index.js';
+import { oneOf, record } from '../support/property.js';
+import { hash } from './items.js';
+import type { Trace } from './trace.js';
+import { delays, type World } from './world.js';
+
+/** How a callback acts. Its delay and its failure depend on the value alone. */
+export interface Manner {
+  delays: readonly number[];
+  /** It throws for about one value in this many, or never for 0. */
+  failEvery: number;
+  heedsSignal: boolean;
+}
+
+export const manners: fc.Arbitrary<Manner> = record({
+  delays,
+  failEvery: oneOf(0, 0, 0, 7, 3),
+  heedsSignal: fc.boolean(),
+});
+
+export const delayFor = ({ delays }: Manner, value: unknown) => delays[hash(value) % delays.length];
+
+export function throwIfDue({ failEvery }: Manner, value: unknown) {
+  if (failEvery && hash(value) % failEvery === 1) throw `refused ${hash(value)}`;
+}
+
+export interface Limits {
+  /** How many calls may be in flight. */
+  concurrency?: number;
+  /** The signal covers the inner source that the call returns. */
+  outlivesCall?: boolean;
+  /** A call that takes longer is not waited for. */
+  timeoutMs?: number | undefined;
+  /** How many attempts at one value fail before one succeeds. */
+  failingAttempts?: number;
+}
+
+/** A callback that gives the result of `fn` in the given manner, and checks how it is called. */
+export function spyCallback(
+  world: World,
+  currentTrace: () => Trace | undefined,
+  manner: Manner,
+  fn: (value: any, index: number) => any,
+  { concurrency = 1, outlivesCall, timeoutMs = Infinity, failingAttempts = Infinity }: Limits = {},
+): (value: any, index: number, context: Context) => any {
+  const { clock } = world;
+  const openings = new Map<Trace | undefined, { running: number; attempts: number[] }>();
+
+  const call = (value: unknown, index: number, context?: Context) => {
+    const trace = currentTrace();
+    const what = `the callback of ${trace?.name ?? 'the terminal'}`;
+    const opening = openings.get(trace) ?? { running: 0, attempts: [] };
+    openings.set(trace, opening);
+    world.enter(what, trace);
+    world.require(opening.running < concurrency, `${what} exceeded its concurrency`);
+
+    const signal = context?.signal;
+    const delay = delayFor(manner, value);
+    const attempt = (opening.attempts[index] = (opening.attempts[index] ?? 0) + 1);
+    const duty = delay > timeoutMs ? undefined : world.owe(what, trace, clock.now);
+    let returnedIn = Infinity;
+    if (duty) opening.running++;
+    signal?.addEventListener('abort', () => {
+      // The library learns of a promise's end a few microtasks late.
+      const late = delay ? clock.task > returnedIn : clock.task >= returnedIn;
+      world.require(outlivesCall || !late, `the signal of ${what} aborted after it had returned`);
+    });
+    const finish = () => {
+      returnedIn = clock.task;
+      if (duty) opening.running -= ++duty.done;
+      const overdue =
+        !duty || (trace?.cut ?? world.aborted ?? { task: Infinity }).task < clock.task;
+      world.require(!overdue || signal?.aborted !== false, `the signal of ${what} did not abort`);
+    };
+    const answer = () => {
+      if (attempt <= failingAttempts) throwIfDue(manner, value);
+      return fn(value, index);
+    };
+    if (delay) return (world.delayed(delay, signal, answer) as Promise<unknown>).finally(finish);
+    try {
+      return answer();
+    } finally {
+      finish();
+    }
+  };
+  // A callback that names no context takes a faster path.
+  return manner.heedsSignal ? call : (value, index) => call(value, index);
+}

@@ -1,0 +1,431 @@
+// The operators with one input and no inner source.
+import { PassThrough } from 'node:stream';
+import fc from 'fast-check';
+import { type Cascade, err, jsonLines, lines, ok, pipeThrough } from '../../../lib/index.js';
+import { between, oneIn, oneOf, record } from '../support/property.js';
+import { delayFor, manners, throwIfDue } from './callbacks.js';
+import { eachValue, hash, isPrefix, type Item, labelOf, show, upTo, valuesOf } from './items.js';
+import { type Row, row, type Seen } from './row.js';
+import type { Trace } from './trace.js';
+import { triggers } from './world.js';
+
+const FALSY = [undefined, null, 0, '', false];
+const size = between(1, 4);
+const ms = oneOf(0, 1, 5, 12);
+const unchanged = ({ input }: Seen) => input;
+const mostly = (value: unknown) => hash(value) % 4 > 0;
+const alike = (a: unknown, b: unknown) => hash(a) % 5 < 3 === hash(b) % 5 < 3;
+const mapped = (value: unknown, index: number) =>
+  hash(value) % 11 === 3 ? FALSY[index % FALSY.length] : `${hash(value)}.${index}`;
+
+/** The times at which a trace handed on its values. */
+const valueTimes = ({ items, given }: Trace) =>
+  given.filter((_, i) => items[i].ok).map((at) => at.ms);
+
+const callOptions = fc.oneof(
+  oneOf(undefined),
+  record({ concurrency: size, ordered: fc.boolean() }),
+  record({
+    concurrency: size,
+    ordered: fc.boolean(),
+    retry: record({ retries: between(0, 2), delayMs: oneOf(0, 4), jitter: oneOf(false) }),
+    // No delay equals it, so whether a call times out is determined.
+    timeoutMs: oneOf(undefined, 7),
+  }),
+) as fc.Arbitrary<any>;
+
+/** `map`, `mapErr`, `filter` and `tap`, which share their options. */
+function calling(
+  method: string,
+  answer: (value, index: number) => unknown,
+  model: (value, index: number) => Item[],
+) {
+  const settings = { manner: manners, options: callOptions, failingAttempts: between(1, 3) };
+  return row(settings, ({ manner, options, failingAttempts }, { input, callback }) => {
+    const { concurrency = 1, ordered = true, retry, timeoutMs } = options ?? {};
+    const results = (seen: Seen) =>
+      eachValue(seen.input, (value, index) => {
+        if (delayFor(manner, value) > timeoutMs) throw 'TimeoutError';
+        if (failingAttempts > (retry?.retries ?? 0)) throwIfDue(manner, value);
+        return model(value, index);
+      });
+    const fn = callback(manner, answer, { concurrency, timeoutMs, failingAttempts });
+    return {
+      cascade: input[method](fn, options),
+      ...(ordered || concurrency === 1
+        ? { exactly: results }
+        : { interleaves: (seen) => results(seen).map((item) => [item]) }),
+      ahead: concurrency === 1 ? 0 : method === 'filter' ? undefined : 2 * concurrency,
+    };
+  });
+}
+
+/** Groups the values between failures. */
+function chunked(items: Item[], size: number) {
+  const output: Item[] = [];
+  for (const item of items) {
+    const last = output.at(-1);
+    if (item.ok && last?.ok && last.value.length < size) last.value.push(item.value);
+    else output.push(item.ok ? ok([item.value]) : item);
+  }
+  return output;
+}
+
+/** A stage that keeps the newest values, so the one before each failure and the last get through. */
+function conflating(cascade: Cascade<unknown>, promises?: (seen: Seen) => Record<string, boolean>) {
+  const finals = (items: Item[]) => items.filter((item, i) => !item.ok || !items[i + 1]?.ok);
+  return {
+    cascade,
+    picksFrom: unchanged,
+    promises: (seen: Seen) => ({
+      'loses no last value':
+        !seen.drained ||
+        finals(seen.output).map(show).join() === finals(seen.input).map(show).join(),
+      ...promises?.(seen),
+    }),
+  };
+}
+
+export const OPERATORS: Record<string, Row> = {
+  map: calling('map', mapped, (value, index) => [ok(mapped(value, index))]),
+  mapErr: calling(
+    'mapErr',
+    (value) => ok([value]),
+    (value) => [ok([value])],
+  ),
+  filter: calling('filter', mostly, (value) => (mostly(value) ? [ok(value)] : [])),
+  tap: calling('tap', mostly, (value) => [ok(value)]),
+
+  scan: row({ manner: manners }, ({ manner }, { input, callback }) => {
+    const add = callback(manner, hash);
+    const plus = (sum, result) =>
+      result instanceof Promise ? result.then((n) => sum + n) : sum + result;
+    return {
+      cascade: input.scan((sum, value, index, context) => plus(sum, add(value, index, context)), 0),
+      exactly({ input }) {
+        let sum = 0;
+        return eachValue(input, (value) => (throwIfDue(manner, value), [ok((sum += hash(value)))]));
+      },
+      ahead: 0,
+    };
+  }),
+
+  distinct: row({}, (_, { input }) => ({
+    cascade: input.distinct(alike),
+    exactly({ input }) {
+      let last;
+      return eachValue(input, (value, i) => (i && alike(last, value) ? [] : [ok((last = value))]));
+    },
+    ahead: 0,
+  })),
+
+  take: row({ count: between(0, 6) }, ({ count }, { input }) => ({
+    cascade: input.take(count),
+    exactly: unchanged,
+    endsEarly: ({ input }) => valuesOf(input).length === count,
+    promises: ({ input, trace }) => ({
+      'reads nothing after its last value': valuesOf(input.slice(0, -1)).length < (count || 1),
+      'opens nothing for 0': count > 0 || !trace.inputs.length,
+    }),
+    ahead: 0,
+  })),
+
+  takeWhile: row({ manner: manners }, ({ manner }, { input, callback }) => {
+    const keep = (value: unknown) => hash(value) % 8 !== 5;
+    const verdict = (item: Item) =>
+      eachValue([item], (value) => (throwIfDue(manner, value), keep(value) ? [item] : []));
+    const stops = (item: Item) => verdict(item)[0] !== item;
+    return {
+      cascade: input.takeWhile(callback(manner, keep)),
+      exactly: ({ input }) => upTo(input, stops).flatMap(verdict),
+      endsEarly: ({ input }) => input.some(stops),
+      ahead: 0,
+    };
+  }),
+
+  takeUntil: row({ trigger: triggers }, ({ trigger }, { input, world }) => {
+    const stop = new AbortController();
+    let stopped = Infinity;
+    world.signals.push(stop.signal);
+    world.when(trigger, () => {
+      stopped = world.moment().order;
+      stop.abort('stopped');
+    });
+    return {
+      cascade: input.takeUntil(stop.signal),
+      exactly: unchanged,
+      endsEarly: () => stop.signal.aborted,
+      promises: ({ trace }) => ({
+        'gives nothing after the stop': trace.given.every((at) => at.order < stopped),
+      }),
+      ahead: 0,
+    };
+  }),
+
+  drop: row({ count: between(0, 4) }, ({ count }, { input }) => ({
+    cascade: input.drop(count),
+    exactly: ({ input }) => eachValue(input, (value, index) => (index < count ? [] : [ok(value)])),
+    ahead: 0,
+  })),
+
+  dropWhile: row({ manner: manners }, ({ manner }, { input, callback }) => ({
+    cascade: input.dropWhile(callback(manner, mostly)),
+    exactly({ input }) {
+      let passing = false;
+      return eachValue(input, (value) => {
+        if (!passing) throwIfDue(manner, value);
+        return (passing ||= !mostly(value)) ? [ok(value)] : [];
+      });
+    },
+    ahead: 0,
+  })),
+
+  chunk: row({ size }, ({ size }, { input }) => ({
+    cascade: input.chunk(size),
+    exactly: ({ input }) => chunked(input, size),
+    holdsBack: true,
+    ahead: 0,
+  })),
+
+  batch: row({ ms, size, byTest: fc.boolean() }, ({ ms, size, byTest }, { input }) => ({
+    cascade: input.batch(ms, byTest ? (batch) => batch.length >= size : size),
+    promises({ input, output, drained, trace }) {
+      const flat = eachValue(output, (batch) => batch.map(ok));
+      const source = trace.inputs[0];
+      let from = 0;
+      const batches = output.flatMap((item, i) => {
+        const first = from;
+        from += item.ok ? item.value.length : 1;
+        return item.ok ? [{ first, next: from, at: trace.given[i], i }] : [];
+      });
+      const due = (first: number) => source.given[first]?.ms + ms;
+      return {
+        'keeps every item in order':
+          isPrefix(flat, input) && (!drained || flat.length === input.length),
+        'is never empty or too large': batches.every(
+          ({ first, next }) => next > first && next - first <= size,
+        ),
+        'leaves early only when full, before a failure or at the end': batches.every(
+          ({ first, next, at }) =>
+            at.ms >= due(first) ||
+            next - first === size ||
+            (input[next] ? !input[next].ok : !!source.ended),
+        ),
+        'is late only for a busy consumer': batches.every(
+          ({ first, at, i }) => at.ms <= Math.max(due(first), trace.wantedSince(i).ms),
+        ),
+        'reads at most one batch and one item ahead': batches.every(
+          ({ first, at }) => !(source.given[first + size + 1]?.order < at.order),
+        ),
+      };
+    },
+  })),
+
+  runs: row({ count: oneOf(Infinity, 0, 1, 2) }, ({ count }, { input }) => ({
+    cascade: input.runs(alike).flatMap((run, n) => run.take(count).map((value) => [n, value])),
+    exactly({ input }) {
+      let run: unknown[] = [];
+      let n = -1;
+      return eachValue(input, (value) => {
+        if (!run.length || !alike(run[0], value)) [run, n] = [[], n + 1];
+        return run.push(value) <= count ? [ok([n, value])] : [];
+      });
+    },
+    ahead: 0,
+  })),
+
+  startWith: row({}, (_, { input }) => ({
+    cascade: input.startWith('a', 'b'),
+    exactly: ({ input }) => [ok('a'), ok('b'), ...input],
+    ahead: 0,
+  })),
+
+  debounce: row({ ms, maxWaitMs: oneOf(undefined, 20, Infinity) }, (settings, { input }) =>
+    conflating(input.debounce(settings.ms, { maxWaitMs: settings.maxWaitMs }), ({ trace }) => {
+      const [source] = trace.inputs;
+      const isFlushed = (at) =>
+        (source.ended && source.ended.order < at.order) ||
+        !source.items[source.given.findLastIndex(({ order }) => order < at.order)].ok;
+      return {
+        'waits, unless a failure or the end flushes it': trace.given.every(
+          (at, i) =>
+            isFlushed(at) || at.ms >= (trace.given[i - 1] ?? trace.opened).ms + settings.ms,
+        ),
+      };
+    }),
+  ),
+
+  throttle: row({ ms }, ({ ms }, { input }) =>
+    conflating(input.throttle(ms), ({ trace, input, output }) => ({
+      'starts with the first item': isPrefix(output.slice(0, 1), input),
+      'keeps its pace': valueTimes(trace).every((at, i, all) => !i || at - all[i - 1] >= ms),
+    })),
+  ),
+
+  latest: row({}, (_, { input }) => conflating(input.latest())),
+
+  rateLimit: row({ count: size, perMs: oneOf(1, 8) }, ({ count, perMs }, { input }) => ({
+    cascade: input.rateLimit(count, perMs),
+    exactly: unchanged,
+    promises: ({ trace }) => ({
+      'delays each value just enough': valueTimes(trace).every(
+        (at, i, all) =>
+          at === Math.max(valueTimes(trace.inputs[0])[i], i < count ? 0 : all[i - count] + perMs),
+      ),
+    }),
+    ahead: 0,
+  })),
+
+  buffer: row({ size }, ({ size }, { input }) => ({
+    cascade: input.buffer(size),
+    exactly: unchanged,
+    ahead: size,
+  })),
+  dropOldest: row({ size }, ({ size }, { input }) => conflating(input.buffer(size, 'dropOldest'))),
+  dropNewest: row({ size }, ({ size }, { input }) => ({
+    cascade: input.buffer(size, 'dropNewest'),
+    picksFrom: unchanged,
+    promises: ({ input, output }) => ({
+      'keeps the first values': isPrefix(output.slice(0, size), input),
+    }),
+  })),
+  failOnOverflow: row({ size }, ({ size }, { input }) => {
+    // The value that overflows the buffer is the last one read.
+    const overflowed = ({ trace }: Seen) =>
+      trace.inputs[0]?.cut?.order === trace.inputs[0]?.given.at(-1)!?.order + 1;
+    return {
+      cascade: input.buffer(size, 'fail'),
+      exactly: (seen) =>
+        overflowed(seen) ? [...seen.input.slice(0, -1), err('BufferOverflowError')] : seen.input,
+      endsEarly: overflowed,
+      ahead: size + 1,
+    };
+  }),
+
+  timeout: row({ ms: oneOf(1, 7, 40) }, ({ ms }, { input }) => {
+    const expired = ({ trace, input }: Seen) =>
+      trace.inputs[0]?.cut?.ms === trace.wantedSince(input.length)?.ms + ms;
+    return {
+      cascade: input.timeout(ms),
+      exactly: (seen) => (expired(seen) ? [...seen.input, err('TimeoutError')] : seen.input),
+      endsEarly: expired,
+      mayRest: () => false,
+      promises: ({ trace }) => ({
+        'never waits longer': trace.given.every((at, i) => at.ms <= trace.wantedSince(i).ms + ms),
+      }),
+      ahead: 0,
+    };
+  }),
+
+  results: row({}, (_, { input }) => ({
+    cascade: input.results().map((result) => (result.ok ? result.value : labelOf(result.error))),
+    exactly: ({ input }) => input.map((item) => (item.ok ? item : ok(item.error))),
+    absorbsFailures: true,
+    ahead: 0,
+  })),
+
+  retry: row(
+    { retries: between(0, 2), delayMs: oneOf(0, 4), resetOnValue: fc.boolean() },
+    ({ retries, delayMs, resetOnValue }, { input, trace }) => {
+      // With `resetOnValue`, an input that always fails after a value would run for ever.
+      const MAX_OPENINGS = 4;
+      const when = () => trace().inputs.length < MAX_OPENINGS;
+      const replay = ({ trace }: Seen) => {
+        let left = retries;
+        let retried = 0;
+        const items = trace.inputs.flatMap(({ items }) =>
+          items.filter((item) => {
+            if (item.ok && resetOnValue) left = retries;
+            // No attempt can succeed with a source that serves one run.
+            if (retried && show(item) === '!SourceConsumedError') return true;
+            if (item.ok || !left || retried + 1 >= MAX_OPENINGS) return true;
+            [left, retried] = [left - 1, retried + 1];
+            return false;
+          }),
+        );
+        return { items, retried };
+      };
+      return {
+        cascade: input.retry({ retries, delayMs, jitter: false, when }, { resetOnValue }),
+        exactly: (seen) => replay(seen).items,
+        endsEarly: ({ trace }) => !!trace.inputs.at(-1)?.ended,
+        promises: (seen) => ({
+          'opens its input once for each attempt':
+            !seen.drained || seen.trace.inputs.length === replay(seen).retried + 1,
+        }),
+        absorbsFailures: true,
+        ahead: 0,
+      };
+    },
+  ),
+
+  finally: row({ delay: oneOf(0, -2, 3, 150), breaks: oneIn(8) }, ({ delay, breaks }, parts) => {
+    const { input, world, openings } = parts;
+    const called = new Set<Trace>();
+    const isAbove = (trace: Trace, other?: Trace) =>
+      trace.upstream.some(
+        (up) => up === other || (!up.name.startsWith('fanOut') && isAbove(up, other)),
+      );
+    const fn = () => {
+      const trace = openings.find((opening) => !called.has(opening));
+      world.require(trace, 'finally ran twice');
+      if (!trace) return;
+      called.add(trace);
+      for (const duty of world.duties.filter((duty) => world.isOwed(duty))) {
+        world.require(!isAbove(trace, duty.trace), `finally ran before ${duty.what} was done`);
+      }
+      return world.cleanUp(duties.get(trace), delay, breaks);
+    };
+    const duties = new Map();
+    return {
+      cascade: input.finally(fn),
+      onOpen: (trace) => duties.set(trace, world.owe(trace.name, trace)),
+      exactly: unchanged,
+      ahead: 0,
+    };
+  }),
+
+  transform: row({ delay: oneOf(0, -2, 3), count: oneOf(Infinity, 2) }, (settings, parts) => {
+    const { input, world, trace } = parts;
+    const read = (items: Item[]) => upTo(items, (item, i) => !item.ok || i + 1 === settings.count);
+    return {
+      cascade: input.transform(async function* (source, { signal }) {
+        const duty = world.owe(trace().name, trace(), world.clock.now);
+        let count = 0;
+        try {
+          for await (const value of source) {
+            yield value;
+            yield world.delayed(settings.delay, signal, () => [value]);
+            if (++count === settings.count) return;
+          }
+        } finally {
+          duty.done++;
+        }
+      }),
+      exactly: ({ input }) => eachValue(read(input), (value) => [ok(value), ok([value])]),
+      endsEarly: ({ input }) => input.length >= settings.count || input.some((item) => !item.ok),
+      absorbsFailures: true,
+      ahead: 0,
+    };
+  }),
+
+  pipeThrough: row({ web: fc.boolean() }, ({ web }, { input }) => {
+    const create = (): any =>
+      web ? new TransformStream() : new PassThrough({ objectMode: true, highWaterMark: 2 });
+    return {
+      // In a box, because `null` would end a Node stream.
+      cascade: input.map((value) => [value]).through(pipeThrough(create)),
+      exactly: ({ input }) => eachValue(input, (value) => [ok([value])]),
+      ahead: 8,
+    };
+  }),
+
+  lines: row({ json: fc.boolean() }, ({ json }, { input }) => ({
+    cascade: input
+      .flatMap((value) => [`${hash(value)}\r`, '\n'])
+      .through<Cascade<unknown>>(json ? jsonLines() : lines()),
+    exactly: ({ input }) =>
+      eachValue(input, (value) => [ok(json ? hash(value) : `${hash(value)}`)]),
+    ahead: 0,
+  })),
+};

@@ -1,0 +1,42 @@
+// Each of these is a case that a model found, shrunk to what matters.
+import { Cascade, FanOut, pipeThrough } from '../../lib/index.js';
+import { abortAfter, finish, never, sleep, useVirtualTime } from '../support/time.js';
+
+useVirtualTime();
+
+test('leaving a Web transform stream early is no error', async () => {
+  const passed = Cascade.of(1).through(pipeThrough(() => new TransformStream()));
+  expect(await finish(passed.first())).toBe(1);
+});
+
+test('the last subscriber of a FanOut leaves no timer when its grace period ends', async () => {
+  const shared = new FanOut(Cascade.of(1).map(never));
+  const run = shared.drain({ signal: abortAfter(20, 'stop'), graceMs: 10 });
+  await expect(finish(run)).rejects.toBe('stop');
+  expect(jest.getTimerCount()).toBe(0);
+});
+
+test('the signal of an attempt that has returned does not abort', async () => {
+  const signals: AbortSignal[] = [];
+  const controller = new AbortController();
+  const run = Cascade.of(1)
+    .tap((_n, _index, { signal }) => void signals.push(signal), { retry: 1 })
+    .drain(controller.signal);
+  controller.abort('stop');
+  await expect(finish(run)).rejects.toBe('stop');
+  expect(signals.map((signal) => signal.aborted)).toEqual([false]);
+});
+
+test('clean-up that throws back a reason that is no object does not break the run', async () => {
+  const run = Cascade.from(async function* ({ signal }) {
+    try {
+      yield 1;
+    } finally {
+      await sleep(1, signal);
+    }
+  })
+    .takeUntil(abortAfter(5, 'shutdown'))
+    .tap(() => sleep(10))
+    .collect();
+  expect(await finish(run)).toEqual([1]);
+});

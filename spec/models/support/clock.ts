@@ -1,0 +1,114 @@
+import assert from 'node:assert/strict';
+import { runInThisContext } from 'node:vm';
+
+const realImmediate = setImmediate;
+const realPerformance = performance;
+/** Jest gives tests a copy of `process`, which hears of no rejection. */
+const realProcess: NodeJS.Process = runInThisContext('process');
+
+const MAX_TASKS = 200_000;
+
+interface Timer {
+  readonly at: number;
+  readonly fire: () => void;
+  readonly byLibrary: boolean;
+}
+
+/**
+ * An event loop in virtual time. Unlike Jest's fake timers it also stands in for the pacer's clock
+ * and messages, so that where a run yields to the host depends on the seed and not on the machine.
+ */
+export class Clock {
+  now = 0;
+  /** Counts the tasks of the loop. Two events with the same number are only microtasks apart. */
+  task = 0;
+  /** In firing order. */
+  readonly #timers: Timer[] = [];
+  readonly #messages: (() => void)[] = [];
+
+  /** How many timers set with the global `setTimeout` are pending. */
+  get libraryTimers() {
+    return this.#timers.filter((timer) => timer.byLibrary).length;
+  }
+
+  after(ms: number, fire: () => void, byLibrary = false): Timer {
+    const timer = { at: this.now + ms, fire, byLibrary };
+    this.#timers.splice(this.#timers.findLastIndex(({ at }) => at <= timer.at) + 1, 0, timer);
+    return timer;
+  }
+
+  cancel(timer: Timer) {
+    const index = this.#timers.indexOf(timer);
+    if (index >= 0) this.#timers.splice(index, 1);
+  }
+
+  post(message: () => void) {
+    this.#messages.push(message);
+  }
+
+  /** Lets everything happen that needs no time to pass. */
+  async idle() {
+    for (;;) {
+      await new Promise((resolve) => realImmediate(resolve));
+      assert.ok(++this.task < MAX_TASKS, 'The event loop never comes to rest');
+      const message = this.#messages.shift();
+      if (!message) return;
+      message();
+    }
+  }
+
+  /** Moves from timer to timer until none is left. */
+  async exhaust() {
+    await this.idle();
+    for (let timer; (timer = this.#timers.shift()); await this.idle()) {
+      this.now = timer.at;
+      timer.fire();
+    }
+  }
+}
+
+function replace(target: object, name: string, value: unknown) {
+  const original = Object.getOwnPropertyDescriptor(target, name);
+  Object.defineProperty(target, name, { value, configurable: true, writable: true });
+  return () =>
+    original ? Object.defineProperty(target, name, original) : delete (target as any)[name];
+}
+
+/**
+ * Runs `body` on a new clock, and fails if a rejection goes unhandled meanwhile.
+ *
+ * @param workMs How much work the pacer sees between two looks at its clock. With 0 it never yields.
+ */
+export async function inVirtualTime(workMs: number, body: (clock: Clock) => Promise<void>) {
+  const clock = new Clock();
+  let worked = 0;
+  class Channel {
+    port1 = { onmessage() {}, close() {} };
+    port2 = { postMessage: () => clock.post(() => this.port1.onmessage()) };
+  }
+  const restores = [
+    replace(globalThis, 'setTimeout', (fire, ms) => clock.after(ms, fire, true)),
+    replace(globalThis, 'clearTimeout', (timer) => clock.cancel(timer)),
+    replace(globalThis, 'MessageChannel', Channel),
+    replace(globalThis, 'performance', { now: () => clock.now }),
+    replace(realPerformance, 'now', () => (worked += workMs)),
+  ];
+  const unhandled: unknown[] = [];
+  const onUnhandled = (error: unknown) => unhandled.push(error);
+  realProcess.on('unhandledRejection', onUnhandled);
+  try {
+    await body(clock);
+  } finally {
+    // All runs share the pacer's pending turn, so the next case must not inherit one.
+    clock.task = 0;
+    await clock.idle().finally(() => {
+      realProcess.off('unhandledRejection', onUnhandled);
+      for (const restore of restores) restore();
+    });
+  }
+  assert.deepEqual(unhandled, [], 'A rejection went unhandled');
+}
+
+export async function microtasks(count: number) {
+  while (--count > 0) await Promise.resolve();
+}

@@ -25,6 +25,10 @@ export function throwIfDue({ failEvery }: Manner, value: unknown) {
   if (failEvery && hash(value) % failEvery === 1) throw `refused ${hash(value)}`;
 }
 
+/** Adds a callback's result to a sum, and stays synchronous if the callback was. */
+export const plus = (sum: number, result: any) =>
+  result instanceof Promise ? result.then((n) => sum + n) : sum + result;
+
 export interface Limits {
   /** How many calls may be in flight. */
   concurrency?: number;

@@ -3,7 +3,7 @@ import { PassThrough } from 'node:stream';
 import fc from 'fast-check';
 import { type Cascade, err, jsonLines, lines, ok, pipeThrough } from '../../../lib/index.js';
 import { between, oneIn, oneOf, record } from '../support/property.js';
-import { delayFor, manners, throwIfDue } from './callbacks.js';
+import { delayFor, manners, plus, throwIfDue } from './callbacks.js';
 import { eachValue, hash, isPrefix, type Item, labelOf, show, upTo, valuesOf } from './items.js';
 import { type Row, row, type Seen } from './row.js';
 import type { Trace } from './trace.js';
@@ -98,8 +98,6 @@ export const OPERATORS: Record<string, Row> = {
 
   scan: row({ manner: manners }, ({ manner }, { input, callback }) => {
     const add = callback(manner, hash);
-    const plus = (sum, result) =>
-      result instanceof Promise ? result.then((n) => sum + n) : sum + result;
     return {
       cascade: input.scan((sum, value, index, context) => plus(sum, add(value, index, context)), 0),
       exactly({ input }) {

@@ -107,12 +107,13 @@ export class Play {
       for (let position = 0; !stop.signal.aborted; position++) {
         let result = this.step(position, stop.signal);
         if (result instanceof Promise) result = await result;
+        if (stop.signal.aborted) return;
         if (result.done) return world.intrude(() => observer.complete());
         const wait = world.intrude(() => observer.next(result.value));
         if (wait instanceof Promise) await wait;
       }
     };
-    playing().catch((error) => world.intrude(() => observer.error(error)));
+    playing().catch((error) => stop.signal.aborted || world.intrude(() => observer.error(error)));
     return () => stop.abort('stopped');
   }
 

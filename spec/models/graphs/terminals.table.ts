@@ -7,7 +7,7 @@ import {
   toReadableStream,
   writeTo,
 } from '../../../lib/index.js';
-import { type Manner, throwIfDue } from './callbacks.js';
+import { type Manner, plus, throwIfDue } from './callbacks.js';
 import { eachValue, hash, type Item, labelOf, valuesOf } from './items.js';
 import type { World } from './world.js';
 
@@ -87,7 +87,7 @@ export const TERMINALS: Record<string, Terminal> = {
   reduce: {
     run(c, { options, callback }) {
       const fn = callback(hash);
-      return c.reduce(async (sum, ...args) => sum + (await fn(...args)), 0, options);
+      return c.reduce((sum, ...args) => plus(sum, fn(...args)), 0, options);
     },
     model: (values) => values.reduce((sum, value) => sum + hash(value), 0),
     calls: true,

@@ -102,7 +102,7 @@ function create(all: Settings[]): Pair<keyof typeof WEIGHTS> {
 
   /** Gives what the listeners saw during `act`, and what it threw. */
   function during(act: () => void) {
-    assert.deepEqual(events, [], 'A listener ran outside update()');
+    assert.equal(events.length, 0, 'A listener ran outside update()');
     inFrame = true;
     try {
       act();

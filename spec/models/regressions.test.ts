@@ -1,6 +1,7 @@
 // Each of these is a case that a model found, shrunk to what matters.
-import { Cascade, FanOut, pipeThrough } from '../../lib/index.js';
-import { abortAfter, finish, never, sleep, useVirtualTime } from '../support/time.js';
+import { Cascade, FanOut, ok, pipeThrough } from '../../lib/index.js';
+import { ENDLESS, spy, timeline } from '../support/sources.js';
+import { abortAfter, finish, never, pass, sleep, useVirtualTime } from '../support/time.js';
 
 useVirtualTime();
 
@@ -39,4 +40,19 @@ test('clean-up that throws back a reason that is no object does not break the ru
     .tap(() => sleep(10))
     .collect();
   expect(await finish(run)).toEqual([1]);
+});
+
+test('flatMapLatest reads no more of its inner while it holds a failure of its input', async () => {
+  const inner = spy(ENDLESS);
+  const cursor = timeline({ 0: 'query', 5: new Error('boom') }, 1000)
+    .flatMapLatest(() => inner.source)
+    .results()
+    .open();
+  expect((await finish(cursor.next())).value).toEqual(ok(0));
+  await pass(10);
+  expect((await finish(cursor.next())).value).toMatchObject({ ok: false });
+  await pass(10);
+  const { reads } = inner;
+  await finish(cursor.close());
+  expect(reads).toBe(1);
 });

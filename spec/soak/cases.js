@@ -134,7 +134,7 @@ export const ITEM_CASES = {
       .map(Number),
   ),
   pipeThrough: lossless((s) => s.through(pipeThrough(() => new PassThrough({ objectMode: true })))),
-  fromStreamer: lossless((s) => fromStreamer(({ send }) => s.forEach((n) => send(n)), 64)),
+  fromStreamer: lossless((s) => fromStreamer((sender) => s.forEach((n) => sender.send(n)), 64)),
   monitor: everyItem((s, add) => s.buffer(64).forEach(add, { monitor: new Monitor() })),
   writeTo: everyItem((s, add) =>
     writeTo(s, new Writable({ objectMode: true, write: (n, _, done) => done(add(n)) })),

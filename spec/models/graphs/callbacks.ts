@@ -29,6 +29,16 @@ export function throwIfDue({ failEvery }: Manner, value: unknown) {
 export const plus = (sum: number, result: any) =>
   result instanceof Promise ? result.then((n) => sum + n) : sum + result;
 
+/** A promise of the stages that run several calls at once. */
+export function pausesAtOwnFailures({ calls, throws, asked, items }: Trace) {
+  const passed = asked.filter((_, i) => !items[i].ok);
+  return {
+    'starts no call while it holds a failure': calls.every((call) =>
+      throws.every((thrown, i) => thrown.task >= call.task || passed[i]?.order < call.order),
+    ),
+  };
+}
+
 export interface Limits {
   /** How many calls may be in flight. */
   concurrency?: number;
@@ -56,6 +66,7 @@ export function spyCallback(
     const what = `the callback of ${trace?.name ?? 'the terminal'}`;
     const opening = openings.get(trace) ?? { running: 0, attempts: [] };
     openings.set(trace, opening);
+    trace?.calls.push(world.moment());
     world.enter(what, trace);
     world.require(opening.running < concurrency, `${what} exceeded its concurrency`);
 
@@ -78,7 +89,12 @@ export function spyCallback(
       world.require(!overdue || signal?.aborted !== false, `the signal of ${what} did not abort`);
     };
     const answer = () => {
-      if (attempt <= failingAttempts) throwIfDue(manner, value);
+      try {
+        if (attempt <= failingAttempts) throwIfDue(manner, value);
+      } catch (error) {
+        trace?.throws.push(world.moment());
+        throw error;
+      }
       return fn(value, index);
     };
     if (delay) return (world.delayed(delay, signal, answer) as Promise<unknown>).finally(finish);

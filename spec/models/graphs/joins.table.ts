@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { type Cascade, concat, merge, ok } from '../../../lib/index.js';
 import { between } from '../support/property.js';
-import { type Manner, manners, throwIfDue } from './callbacks.js';
+import { type Manner, manners, pausesAtOwnFailures, throwIfDue } from './callbacks.js';
 import {
   eachValue,
   failures,
@@ -17,9 +17,16 @@ import {
   valuesOf,
 } from './items.js';
 import { type Parts, type Row, row, type Seen } from './row.js';
+import type { Trace } from './trace.js';
 
 const LANE_SIZE = 16;
 const lanes = ({ sides }: Seen) => sides.map((side) => side?.items ?? []);
+
+function staysInLane(lane: Trace, { items, given }: Trace) {
+  const own = new Set(lane.items.map(show));
+  const taken = given.filter((_, i) => own.has(show(items[i])));
+  return lane.given.slice(LANE_SIZE).every((at, i) => taken[i]?.order < at.order);
+}
 
 /** Three inputs, joined by the free function or by the method twice, which folds into one stage. */
 function joining(method: 'concat' | 'merge', free: boolean, { input, others: [b, c] }: Parts) {
@@ -100,7 +107,11 @@ export const JOINS: Record<string, Row> = {
     ({ free }, parts) => ({
       cascade: joining('merge', free, parts),
       interleaves: lanes,
-      ahead: 3 * LANE_SIZE,
+      promises: ({ sides, trace }) => ({
+        'reads at most 16 items ahead in each input': sides.every(
+          (side) => !side || staysInLane(side, trace),
+        ),
+      }),
     }),
     { others: 2 },
   ),
@@ -182,8 +193,11 @@ export const JOINS: Record<string, Row> = {
         promises({ trace }) {
           const all = trace.inners.filter(Boolean);
           const openAt = ({ order }) =>
-            all.filter(({ opened, ended }) => opened.order <= order && !(ended!?.order < order));
+            all.filter(
+              ({ opened, ended }) => opened.order <= order && (ended?.order ?? Infinity) > order,
+            );
           return {
+            ...pausesAtOwnFailures(trace),
             'runs no more inners than allowed': all.every(
               ({ opened }) => openAt(opened).length <= concurrency,
             ),

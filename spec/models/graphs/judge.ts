@@ -2,6 +2,7 @@ import type { Opening } from './graph.js';
 import { failures, isInterleaving, isPrefix, isSubsequence, show } from './items.js';
 import type { Modelled, Seen } from './row.js';
 import type { Trace } from './trace.js';
+import type { Moment } from './world.js';
 
 /**
  * The promises that one opening of a stage has broken. The stage is compared with its model over
@@ -62,15 +63,20 @@ function demand({ ahead, absorbsFailures }: Modelled, trace: Trace) {
     ahead
       ? countBefore(arrivals, order + 1) - countBefore(trace.given, order) <= ahead
       : countBefore(trace.asked, order) === countBefore(trace.given, order);
+  // A shared source goes on before a subscriber comes and after it has left.
+  const isOwn = ({ order }: Moment) =>
+    trace.opened.order < order && order < (trace.cut?.order ?? Infinity);
+  const requests = trace.upstream.flatMap((input) => input.asked).filter(isOwn);
   const pausesAtFailures = ({ items, given, asked }: Trace) =>
-    asked.every(
-      ({ order }, i) =>
-        items[i].ok ||
-        // A shared source goes on before a subscriber comes and after it has left.
-        given[i].order < trace.opened.order ||
-        order > (trace.cut?.order ?? Infinity) ||
-        trace.asked.some((at, j) => at.order < order && show(trace.items[j]) === show(items[i])),
-    );
+    items.every((item, i) => {
+      if (item.ok || !isOwn(given[i])) return true;
+      const passed = trace.asked.find(
+        (at, j) => at.order > given[i].order && show(trace.items[j]) === show(item),
+      );
+      // Another input may have been asked for more a few microtasks before.
+      const isLater = (at: Moment) => at === asked[i] || at.task > given[i].task;
+      return requests.filter(isLater).every(({ order }) => order > (passed?.order ?? Infinity));
+    });
   return {
     [`reads at most ${ahead} items ahead`]: ahead === undefined || arrivals.every(withinBound),
     'reads on only when its consumer is past a failure':

@@ -3,11 +3,11 @@ import { PassThrough } from 'node:stream';
 import fc from 'fast-check';
 import { type Cascade, err, jsonLines, lines, ok, pipeThrough } from '../../../lib/index.js';
 import { between, oneIn, oneOf, record } from '../support/property.js';
-import { delayFor, manners, plus, throwIfDue } from './callbacks.js';
+import { delayFor, manners, pausesAtOwnFailures, plus, throwIfDue } from './callbacks.js';
 import { eachValue, hash, isPrefix, type Item, labelOf, show, upTo, valuesOf } from './items.js';
 import { type Row, row, type Seen } from './row.js';
 import type { Trace } from './trace.js';
-import { triggers } from './world.js';
+import { type Moment, triggers } from './world.js';
 
 const FALSY = [undefined, null, 0, '', false];
 const size = between(1, 4);
@@ -55,6 +55,7 @@ function calling(
       ...(ordered || concurrency === 1
         ? { exactly: results }
         : { interleaves: (seen) => results(seen).map((item) => [item]) }),
+      promises: ({ trace }) => (retry ? {} : pausesAtOwnFailures(trace)),
       ahead: concurrency === 1 ? 0 : method === 'filter' ? undefined : 2 * concurrency,
     };
   });
@@ -172,7 +173,8 @@ export const OPERATORS: Record<string, Row> = {
       let passing = false;
       return eachValue(input, (value) => {
         if (!passing) throwIfDue(manner, value);
-        return (passing ||= !mostly(value)) ? [ok(value)] : [];
+        passing ||= !mostly(value);
+        return passing ? [ok(value)] : [];
       });
     },
     ahead: 0,
@@ -238,18 +240,20 @@ export const OPERATORS: Record<string, Row> = {
     ahead: 0,
   })),
 
-  debounce: row({ ms, maxWaitMs: oneOf(undefined, 20, Infinity) }, (settings, { input }) =>
-    conflating(input.debounce(settings.ms, { maxWaitMs: settings.maxWaitMs }), ({ trace }) => {
+  debounce: row({ ms, limit: oneOf(undefined, 20, Infinity) }, ({ ms, limit }, { input }) =>
+    conflating(input.debounce(ms, { maxWaitMs: limit }), ({ trace }) => {
       const [source] = trace.inputs;
-      const isFlushed = (at) =>
-        (source.ended && source.ended.order < at.order) ||
-        !source.items[source.given.findLastIndex(({ order }) => order < at.order)].ok;
-      return {
-        'waits, unless a failure or the end flushes it': trace.given.every(
-          (at, i) =>
-            isFlushed(at) || at.ms >= (trace.given[i - 1] ?? trace.opened).ms + settings.ms,
-        ),
+      const isOnTime = (at: Moment, i: number) => {
+        const since = trace.given[i - 1] ?? trace.opened;
+        const unsent = source.given.filter(({ order }) => since.order < order && order < at.order);
+        const flushed =
+          (source.ended?.order ?? Infinity) < at.order ||
+          !source.items[source.given.findLastIndex(({ order }) => order < at.order)].ok;
+        // A busy consumer gets a value that was due earlier, or one that has replaced it.
+        if (flushed || trace.wantedSince(i).order > unsent[0].order) return true;
+        return at.ms === Math.min(unsent.at(-1)!.ms + ms, unsent[0].ms + (limit ?? ms));
       };
+      return { 'gives each value when it is due': trace.given.every(isOnTime) };
     }),
   ),
 
@@ -289,8 +293,8 @@ export const OPERATORS: Record<string, Row> = {
   })),
   failOnOverflow: row({ size }, ({ size }, { input }) => {
     // The value that overflows the buffer is the last one read.
-    const overflowed = ({ trace }: Seen) =>
-      trace.inputs[0]?.cut?.order === trace.inputs[0]?.given.at(-1)!?.order + 1;
+    const overflowed = ({ sides: [source] }: Seen) =>
+      !!source?.cut && source.cut.order - 1 === source.given.at(-1)?.order;
     return {
       cascade: input.buffer(size, 'fail'),
       exactly: (seen) =>

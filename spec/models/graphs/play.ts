@@ -125,8 +125,9 @@ export class Play {
     return () => void (stop(), duty.done++);
   }
 
-  sendTo({ send, close, signal }: PipeSender<unknown>) {
-    const stop = this.push({ next: send, error: close, complete: close });
-    signal.addEventListener('abort', stop);
+  sendTo(sender: PipeSender<unknown>) {
+    const close = (error?: unknown) => sender.close(error);
+    const stop = this.push({ next: (value) => sender.send(value), error: close, complete: close });
+    sender.signal.addEventListener('abort', stop);
   }
 }

@@ -116,12 +116,14 @@ function allowedOutcomes(
   predicted: Item | undefined,
   leaves: boolean,
 ): Item[] {
-  const broken = breakages
-    .filter(({ at }) => at.order < settled!?.order)
-    .map(({ error }) => err(error));
-  // Work that was left behind may break in silence, so a breakage need not show.
-  const own = predicted && (!predicted.ok || !aborted || leaves) ? [predicted] : [];
-  return [...own, ...broken, ...(aborted ? [err(REASON)] : [])];
+  const broken = breakages.filter(({ at }) => at.order < (settled?.order ?? Infinity));
+  // A source that was busy may have been left behind, and then its error is swallowed.
+  const mustFail = (aborted && !leaves) || broken.some(({ duty }) => duty.busySince === undefined);
+  return [
+    ...(predicted && !(predicted.ok && mustFail) ? [predicted] : []),
+    ...broken.map(({ error }) => err(error)),
+    ...(aborted ? [err(REASON)] : []),
+  ];
 }
 
 /** @param graceMs The time in which the terminal has to answer an abort, if it has to. */

@@ -18,6 +18,9 @@ export class Trace {
   /** For each item, when it was handed on, and when the consumer then asked for more. */
   readonly given: Moment[] = [];
   readonly asked: Moment[] = [];
+  /** When each call of its callback started, and when each threw. */
+  readonly calls: Moment[] = [];
+  readonly throws: Moment[] = [];
   /** Whether it is part of the source of a FanOut. */
   shared = false;
   ended: Moment | undefined;

@@ -49,7 +49,7 @@ export class World {
   readonly violations: string[] = [];
   readonly signals: AbortSignal[] = [];
   /** The errors that clean-up has thrown. */
-  readonly breakages: { error: string; at: Moment }[] = [];
+  readonly breakages: { error: string; at: Moment; duty: Duty }[] = [];
   graceMs: number;
   aborted: Moment | undefined;
   settled: Moment | undefined;
@@ -148,7 +148,7 @@ export class World {
       duty.done++;
       if (!breaks) return;
       const error = `broken ${duty.what}`;
-      this.breakages.push({ error, at: this.moment() });
+      this.breakages.push({ error, at: this.moment(), duty });
       throw error;
     });
   }

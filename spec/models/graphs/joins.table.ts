@@ -22,10 +22,22 @@ import type { Trace } from './trace.js';
 const LANE_SIZE = 16;
 const lanes = ({ sides }: Seen) => sides.map((side) => side?.items ?? []);
 
-function staysInLane(lane: Trace, { items, given }: Trace) {
+/** When a junction handed on the items of one of its lanes. */
+function takenFrom(lane: Trace, { items, given }: Trace) {
   const own = new Set(lane.items.map(show));
-  const taken = given.filter((_, i) => own.has(show(items[i])));
+  return given.filter((_, i) => own.has(show(items[i])));
+}
+
+function staysInLane(lane: Trace, junction: Trace) {
+  const taken = takenFrom(lane, junction);
   return lane.given.slice(LANE_SIZE).every((at, i) => taken[i]?.order < at.order);
+}
+
+/** When an inner had ended and its values had been handed on. Until then it takes up a place. */
+function doneAt(lane: Trace, junction: Trace) {
+  const count = successes(lane.items).length;
+  const last = count ? takenFrom(lane, junction)[count - 1] : lane.opened;
+  return Math.max(lane.ended?.order ?? Infinity, last?.order ?? Infinity);
 }
 
 /** Three inputs, joined by the free function or by the method twice, which folds into one stage. */
@@ -192,12 +204,14 @@ export const JOINS: Record<string, Row> = {
         interleaves: (seen) => expansions(seen, model),
         promises({ trace }) {
           const all = trace.inners.filter(Boolean);
+          const done = all.map((inner) => doneAt(inner, trace));
           const openAt = ({ order }) =>
-            all.filter(
-              ({ opened, ended }) => opened.order <= order && (ended?.order ?? Infinity) > order,
-            );
+            all.filter(({ opened }, i) => opened.order <= order && done[i] > order);
           return {
             ...pausesAtOwnFailures(trace),
+            'reads at most 16 items ahead in each inner': all.every((inner) =>
+              staysInLane(inner, trace),
+            ),
             'runs no more inners than allowed': all.every(
               ({ opened }) => openAt(opened).length <= concurrency,
             ),

@@ -1,4 +1,5 @@
 // One run of a random graph, and the laws that hold for the run as a whole.
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { getEventListeners } from 'node:events';
 import fc from 'fast-check';
 import { err, Monitor, ok } from '../../../lib/index.js';
@@ -22,6 +23,8 @@ export const scenarios = fc.noBias(
     abort: fc.oneof({ withCrossShrink: true }, oneOf(undefined), oneOf(undefined), triggers),
     graceMs: oneOf(100, 0, 8, Infinity),
     monitored: oneIn(4),
+    // Only some, since it makes every promise slower.
+    tracksContext: oneIn(4),
     workMs: oneOf(0, 0.3, 3),
   }),
 );
@@ -34,7 +37,8 @@ export function check(scenario: Scenario) {
   return inVirtualTime(scenario.workMs, async (clock) => {
     const world = new World(clock, scenario.graceMs);
     const builder = new Builder(world);
-    await play(scenario, clock, world, builder);
+    if (scenario.tracksContext) world.storage = new AsyncLocalStorage();
+    await play(scenario, clock, world, builder).finally(() => world.storage?.disable());
     if (!world.violations.length) return;
     const traces = builder.openings.map(({ trace }) => trace);
     throw new Error([...new Set(world.violations), '', ...traces].join('\n'));
@@ -73,7 +77,8 @@ async function play(scenario: Scenario, clock: Clock, world: World, builder: Bui
   if (scenario.abort) world.when(scenario.abort, abort);
   const cascade = builder.graph(scenario.graph)((trace) => (root = trace));
   world.require(!builder.openings.length, 'building opened a stage');
-  terminal.run(cascade, tools).then(
+  const start = () => terminal.run(cascade, tools);
+  (world.storage?.run(true, start) ?? start()).then(
     (value) => settle(ok(value)),
     (error) => settle(err(labelOf(error))),
   );

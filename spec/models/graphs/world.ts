@@ -1,3 +1,4 @@
+import type { AsyncLocalStorage } from 'node:async_hooks';
 import fc from 'fast-check';
 import { type Clock, microtasks } from '../support/clock.js';
 import { between, listOf, oneOf, record } from '../support/property.js';
@@ -50,6 +51,8 @@ export class World {
   readonly signals: AbortSignal[] = [];
   /** The errors that clean-up has thrown. */
   readonly breakages: { error: string; at: Moment; duty: Duty }[] = [];
+  /** If set, all user code must run in the context that it has at the terminal's call. */
+  storage: AsyncLocalStorage<true> | undefined;
   graceMs: number;
   aborted: Moment | undefined;
   settled: Moment | undefined;
@@ -89,6 +92,7 @@ export class World {
 
   enterCleanUp(what: string) {
     this.require(!this.#intruding, `${what} ran inside send() or emit()`);
+    this.require(!this.storage || this.storage.getStore(), `${what} lost the caller's context`);
     const count = this.#calls++;
     for (const listener of this.#onCall) listener(count);
   }

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { AsyncResource } from 'node:async_hooks';
 import { runInThisContext } from 'node:vm';
 
 const realImmediate = setImmediate;
@@ -32,7 +33,8 @@ export class Clock {
   }
 
   after(ms: number, fire: () => void, byLibrary = false): Timer {
-    const timer = { at: this.now + ms, fire, byLibrary };
+    const context = new AsyncResource('Timer');
+    const timer = { at: this.now + ms, fire: () => context.runInAsyncScope(fire), byLibrary };
     this.#timers.splice(this.#timers.findLastIndex(({ at }) => at <= timer.at) + 1, 0, timer);
     return timer;
   }

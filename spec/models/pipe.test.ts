@@ -19,14 +19,19 @@ function create(size: number): Pair<keyof typeof WEIGHTS> {
   const reads: ((fate: string) => void)[] = [];
   let open = true;
   let failure: string | undefined;
-  /** A cursor that is closed before its first read never opens the pipe. */
-  let reader: 'unstarted' | 'reading' | 'gone' | 'never' = 'unstarted';
+  let reader: 'unstarted' | 'reading' | 'leaving' | 'gone' = 'unstarted';
   let receiverWaits = false;
 
   const refuseWaiting = (fate: string) => waiting.splice(0).forEach(({ settle }) => settle(fate));
   const hasRoom = (room: number) => !waiting.length && buffer.length < room;
 
+  function depart() {
+    [reader, open] = ['gone', false];
+    refuseWaiting(CLOSED);
+  }
+
   function flow() {
+    if (reader === 'leaving') depart();
     while (reads.length) {
       if (reader !== 'reading') return reads.splice(0).forEach((settle) => settle('done'));
       const admitted = buffer.length <= size ? waiting.shift() : undefined;
@@ -82,10 +87,9 @@ function create(size: number): Pair<keyof typeof WEIGHTS> {
     },
     leave() {
       ledger.watch(cursor.close())('ok');
-      reader = reader === 'unstarted' || reader === 'never' ? 'never' : 'gone';
-      if (reader === 'never') return;
-      open = false;
-      refuseWaiting(CLOSED);
+      // A pipe that was never read is released with the run's clean-up, a microtask later.
+      if (reader === 'unstarted' || reader === 'leaving') reader = 'leaving';
+      else depart();
     },
   };
 
@@ -96,11 +100,10 @@ function create(size: number): Pair<keyof typeof WEIGHTS> {
       ledger.compare();
       assert.equal(sender.signal.aborted, reader === 'gone');
     },
-    finale: ['read', 'leave'],
+    finale: ['leave'],
     checkClean() {
       for (const { signal } of controllers.filter(Boolean)) {
-        const isInUse = waiting.some((send) => send.signal === signal);
-        assert.equal(getEventListeners(signal, 'abort').length, Number(isInUse));
+        assert.equal(getEventListeners(signal, 'abort').length, 0);
       }
     },
   };

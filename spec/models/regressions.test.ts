@@ -56,3 +56,10 @@ test('flatMapLatest reads no more of its inner while it holds a failure of its i
   await finish(cursor.close());
   expect(reads).toBe(1);
 });
+
+test("an aborted subscriber leaves no timer for work that a FanOut's source cut short earlier", async () => {
+  const shared = new FanOut(Cascade.of(1, 2).flatMapLatest((n) => Cascade.of(n).map(never)));
+  const run = shared.drain({ signal: abortAfter(20, 'stop'), graceMs: 10 });
+  await expect(finish(run)).rejects.toBe('stop');
+  expect(jest.getTimerCount()).toBe(0);
+});

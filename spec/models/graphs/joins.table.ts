@@ -40,6 +40,9 @@ function doneAt(lane: Trace, junction: Trace) {
   return Math.max(lane.ended?.order ?? Infinity, last?.order ?? Infinity);
 }
 
+const beforeCut = ({ items, given, cut }: Trace) =>
+  items.filter((_, i) => !cut || given[i].task < cut.task);
+
 /** Three inputs, joined by the free function or by the method twice, which folds into one stage. */
 function joining(method: 'concat' | 'merge', free: boolean, { input, others: [b, c] }: Parts) {
   return free ? { concat, merge }[method](input, b, c) : input[method](b)[method](c);
@@ -145,6 +148,10 @@ export const JOINS: Record<string, Row> = {
           'pairs by position': isPrefix(given, pairs),
           'gives every pair': !seen.drained || given.length === pairs.length,
           'keeps failures in order': isInterleaving(failures(seen.output), failed),
+          // One that comes in the very task in which the other input ends the zip is too late.
+          'drops no failure':
+            !seen.drained ||
+            isSubMultiset(failures(seen.trace.inputs.flatMap(beforeCut)), seen.output),
           'reads one value ahead at most': Math.max(left.length, right.length) <= given.length + 1,
         };
       },

@@ -51,7 +51,7 @@ const synchronous = (script: Script): Script => ({
   closeDelay: 0,
   then: script.then === 'idle' ? 'end' : script.then,
 });
-/** `close(undefined)` is a normal end. */
+/** To `close` and `destroy`, `undefined` is no error. */
 const withRealError = (script: Script): Script =>
   script.then === 'throw undefined' ? { ...script, then: 'throw' } : script;
 
@@ -138,22 +138,21 @@ export const SOURCES: Record<string, Row> = {
         objectMode: true,
         highWaterMark: 1,
         read: () =>
-          void Promise.resolve(play.step(position++)).then(({ done, value }) =>
-            stream.push(done ? null : value),
+          void new Promise<any>((resolve) => resolve(play.step(position++))).then(
+            ({ done, value }) => stream.push(done ? null : value),
+            (error) => stream.destroy(error),
           ),
         destroy: (error, done) => void (duty.done++, done(error)),
       });
       return Cascade.from(stream);
     },
-    {
-      oneShot: true,
-      // A Node stream that fails discards its buffer, so its output would not be determined.
-      adapt: (script) => ({ ...script, then: script.then === 'idle' ? 'idle' : 'end' }),
-    },
+    { oneShot: true, adapt: withRealError },
   ),
   pipe: scripted(
     (play, { world }) => {
       const [sender, receiver] = pipe(world.newId() % 3);
+      const duty = world.owe('a pipe', undefined);
+      sender.signal.addEventListener('abort', () => duty.done++);
       play.sendTo(sender);
       return receiver;
     },

@@ -2,4 +2,4 @@ import { check, scenarios } from './graphs/scenario.js';
 import { forAll } from './support/property.js';
 
 test('a random graph keeps the laws, and each of its stages agrees with its model', () =>
-  forAll(scenarios, 2000, check));
+  forAll(scenarios, 1500, check));

@@ -63,3 +63,10 @@ test("an aborted subscriber leaves no timer for work that a FanOut's source cut 
   await expect(finish(run)).rejects.toBe('stop');
   expect(jest.getTimerCount()).toBe(0);
 });
+
+test("an error in the clean-up of a FanOut's source rejects a subscriber that leaves early", async () => {
+  const broken = new Error('cannot close');
+  const source = Cascade.of(1, 2).finally(() => Promise.reject(broken));
+  const run = new FanOut(source, { overflow: 'dropOldest' }).tap(() => sleep(10)).first();
+  await expect(finish(run)).rejects.toBe(broken);
+});

@@ -114,8 +114,10 @@ export class Builder {
     const own = world.duties.slice(before).filter((duty) => !duty.dormant);
     for (const duty of own) duty.dormant = true;
     this.fanOuts.push(shared);
+    const hasRetried = () =>
+      this.openings.some(({ trace }) => trace.name.startsWith('retry') && trace.inputs.length > 1);
     const subscribe: Unattached = (onOpen) =>
-      this.#tap('fanOut', subscriber(shared, fanOut!, traces), 1, (opening) => {
+      this.#tap('fanOut', subscriber(shared, fanOut!, traces, hasRetried), 1, (opening) => {
         subscribers.push(opening);
         traces.push(opening.trace);
         link(opening);

@@ -1,6 +1,9 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import type * as library from '../../lib/index.js';
-import { node } from './support/command.js';
-import { useTarball } from './support/consumer.js';
+import { attempt, node } from './support/command.js';
+import { SLOW_MS, useTarball } from './support/consumer.js';
+import { CHECKOUT, commandOf } from './support/tools.js';
 
 type Build = typeof library;
 
@@ -193,3 +196,29 @@ describe.each([
     ]);
   });
 });
+
+test(
+  "the types of each build accept the other's Cascades and Monitors",
+  () => {
+    const program = (other: string) => `
+    import { Cascade, explain, FanOut, lines, Monitor } from 'cascade-streams';
+    import * as theirs from '${other}';
+    export const words = Cascade.of('a');
+    export const monitor = new Monitor();
+
+    export const read: Cascade<string> = new FanOut(theirs.words).merge(theirs.words);
+    export const assigned: Cascade<string> = theirs.words;
+    words.drain({ monitor: theirs.monitor });
+    theirs.words.through(lines());
+    explain(theirs.words);`;
+    writeFileSync(join(paths.project, 'imports.mts'), program('./requires.cjs'));
+    writeFileSync(join(paths.project, 'requires.cts'), program('./imports.mjs'));
+    const tsc = commandOf(join(CHECKOUT, 'node_modules/typescript'), 'tsc');
+    const options = ['--noEmit', '--strict', '--module', 'NodeNext', 'imports.mts'];
+
+    const { status, stdout } = attempt(paths.project, process.execPath, tsc, ...options);
+
+    expect({ status, stdout }).toEqual({ status: 0, stdout: '' });
+  },
+  SLOW_MS,
+);

@@ -8,7 +8,7 @@ import {
   writeTo,
 } from '../../../dist/esm/index.js';
 import { equal, rejection, same } from './assert.js';
-import { counter, gate, sleep } from './helpers.js';
+import { counter, gate, sleep } from './probes.js';
 
 const utf8 = (text) => new TextEncoder().encode(text);
 const byteByByte = (bytes) => Cascade.from(bytes).map((byte) => Uint8Array.of(byte));

@@ -17,7 +17,7 @@ import {
   untilAborted,
   watchListeners,
   watchTimers,
-} from './helpers.js';
+} from './probes.js';
 
 /** Longer than any check may take, so a timer of this length never decides a result. */
 const HOUR = 3_600_000;

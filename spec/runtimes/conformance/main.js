@@ -1,6 +1,6 @@
 // The conformance program. It prints a line for each check, and throws at the end if any failed.
 // After `npm run build`: node --expose-gc spec/runtimes/conformance/main.js
-import { sleep } from './helpers.js';
+import { sleep } from './probes.js';
 import { io } from './io.js';
 import { laws } from './laws.js';
 import { sharing } from './sharing.js';

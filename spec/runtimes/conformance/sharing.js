@@ -1,6 +1,6 @@
 import { Cascade, err, FanOut, Leaser, ok, pipe, range } from '../../../dist/esm/index.js';
 import { equal, rejection } from './assert.js';
-import { counter, gate, sleep } from './helpers.js';
+import { counter, gate, sleep } from './probes.js';
 
 export const sharing = {
   pipe: {

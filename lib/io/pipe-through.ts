@@ -1,7 +1,7 @@
 import { type Cascade, wrap } from '../cascade.js';
 import { isObject } from '../model/awaitable.js';
 import { checkType, mistake } from '../model/checks.js';
-import type { NodeWritableLike } from '../model/platform.js';
+import type { NodeWritableLike, WebStream } from '../model/platform.js';
 import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
 import { toNode } from '../operators/create.js';
 import { Turnstile } from '../operators/turnstile.js';
@@ -30,8 +30,7 @@ import { isWritable, openDestination, type Writable } from './writable.js';
  */
 export function pipeThrough<T, U>(
   create: () =>
-    | { readable: ReadableStream<U>; writable: WritableStream<T> }
-    | (NodeWritableLike & AsyncIterable<U>),
+    { readable: WebStream<U>; writable: WritableStream<T> } | (NodeWritableLike & AsyncIterable<U>),
 ): Operator<T, U> {
   checkType('pipeThrough', 'create', create);
   return (source: Cascade<T>) => {

@@ -1,4 +1,4 @@
-// Node's types, matched by shape so that the package needs neither `node:*` nor `@types/node`.
+// The platform's types, matched by shape so that the package needs neither `node:*` nor `@types/node`.
 /* eslint-disable @typescript-eslint/no-explicit-any -- only `any` admits every typed emitter */
 
 export interface EmitterLike {
@@ -18,3 +18,12 @@ export interface ObservableLike<T> {
     complete(): void;
   }): { unsubscribe(): void } | void;
 }
+
+/**
+ * A Web `ReadableStream`. Where the types know that it is async iterable, that side stands for it:
+ * inferring through `getReader` adds `undefined` to the items of a `node:stream/web` stream.
+ */
+export type WebStream<T> =
+  ReadableStream extends AsyncIterable<unknown>
+    ? AsyncIterable<T> & { getReader(): unknown }
+    : ReadableStream<T>;

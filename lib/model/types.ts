@@ -1,3 +1,4 @@
+import type { WebStream } from './platform.js';
 import type { RunMonitor } from './stage.js';
 
 /** Handed to sources and callbacks. */
@@ -16,7 +17,7 @@ export type Awaitable<T> = T | PromiseLike<T>;
  * Anything that holds items: a Cascade or another async iterable, an iterable (its promises are
  * awaited), a Node stream or a Web `ReadableStream`.
  */
-export type Items<T> = AsyncIterable<T> | Iterable<Awaitable<T>> | ReadableStream<T>;
+export type Items<T> = AsyncIterable<T> | Iterable<Awaitable<T>> | WebStream<T>;
 
 /** {@link Items}, or a function that makes them anew for each run. */
 export type Source<T> = Items<T> | ((context: Context) => Awaitable<Items<T>>);

@@ -1,6 +1,10 @@
 import { SourceConsumedError } from '../model/errors.js';
 
-const claimed = new WeakSet();
+const CLAIMED = Symbol.for('cascade-streams.claimed');
+
+/** Shared by all copies of the package, so that none takes a used source for an empty one. */
+const claimed = (Reflect.get(globalThis, CLAIMED) ?? new WeakSet()) as WeakSet<object>;
+Reflect.set(globalThis, CLAIMED, claimed);
 
 export function isClaimed(source: object): boolean {
   return claimed.has(source);

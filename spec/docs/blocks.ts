@@ -37,6 +37,6 @@ function withImports(code: string) {
     `import { ${names.join(', ')} } from 'cascade-streams';`,
     "import { deepStrictEqual } from 'node:assert';",
     'const assertEqual: (actual: unknown, expected: unknown) => void = deepStrictEqual;',
-    code.replaceAll("from '../", `from '${ROOT}/dist/esm/`),
+    code.replaceAll("from '../", `from '${ROOT}/dist/cjs/`),
   ].join('\n');
 }

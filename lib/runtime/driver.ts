@@ -5,6 +5,7 @@ import { guardPromises } from './guard.js';
 import { probeOf } from './node.js';
 import type { Scope } from './scope.js';
 import { repeat, resume } from './section.js';
+import { asStep } from './steps.js';
 import { INTERRUPT, type SourceIterator } from './streams.js';
 
 /**
@@ -131,11 +132,13 @@ export class Driver<T> {
   private advance(items: readonly unknown[]): Wait {
     const { sink, scope } = this;
     const { pacer } = scope.run;
+    const step = asStep(sink);
     for (let index = this.index; index < items.length && !scope.closed;) {
-      const item = items[index++];
-      const wait = pacer.pace(
-        isThenable(item) ? this.emitLater(item, items) : sink.push(item as T),
-      );
+      const item = items[index++] as T;
+      let wait: Wait;
+      if (isThenable(item)) wait = this.emitLater(item, items);
+      else wait = step === undefined ? sink.push(item) : step.push(item);
+      wait = pacer.pace(wait);
       if (wait) {
         this.index = index;
         return wait;

@@ -8,7 +8,10 @@ const YIELD_AFTER_MS = 5;
 const SHARE_MS = 0.5;
 /** Reading the clock costs as much as several items, so quick items share one reading. */
 const MAX_STRIDE = 64;
-/** After a slow item, each of this many is timed: a quick burst may only be filling a buffer. */
+/**
+ * After a reading that came too late, this many quick items in a row are timed one by one. A quick
+ * burst may only be filling a buffer for a slow consumer.
+ */
 const PROBATION = 2048;
 
 // Taken at load, so that fake timers neither stop the pacer nor trigger it.
@@ -19,8 +22,12 @@ const realTimeout = setTimeout;
 let turn: Promise<void> | undefined;
 let askedAt = 0;
 
-/** Resolves in a later task of the event loop. */
+/** Resolves after a whole round of the event loop. In Node, one task can come before the timers. */
 export function nextTurn(): Promise<void> {
+  return nextTask().then(nextTask);
+}
+
+function nextTask(): Promise<void> {
   return new Promise((resolve) => {
     if (typeof MessageChannel === 'undefined') return void realTimeout(resolve);
     // Unlike a timer, a message is not delayed by nesting or in a background tab.
@@ -49,9 +56,11 @@ export class Pacer {
 
   #check(wait: Wait): Wait {
     const now = clock.now();
-    if (this.#turn !== null && now - this.#checkedAt > SHARE_MS) this.#probation = PROBATION;
+    const gap = this.#turn === null ? 0 : now - this.#checkedAt;
+    if (gap > (this.#probation ? SHARE_MS : ASK_AFTER_MS)) this.#probation = PROBATION;
     else if (this.#probation) this.#probation--;
-    this.#countdown = this.#stride = this.#probation ? 1 : Math.min(this.#stride * 4, MAX_STRIDE);
+    const wary = this.#probation || gap > SHARE_MS;
+    this.#countdown = this.#stride = wary ? 1 : Math.min(this.#stride * 4, MAX_STRIDE);
     this.#checkedAt = now;
     if (this.#turn !== turn) {
       this.#turn = turn;

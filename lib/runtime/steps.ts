@@ -17,6 +17,7 @@ export type Reducer<S, T> = (state: S, value: T, index: number, context: Context
 abstract class CallStep<T, R, U, F extends (...args: never[]) => Awaitable<R>> implements Sink<T> {
   protected readonly fn: F;
   protected readonly next: Sink<U>;
+  protected readonly nextStep: Sink<U> | undefined;
   protected readonly scope: Scope;
   protected index: number;
   /** The context of the next call. */
@@ -31,12 +32,18 @@ abstract class CallStep<T, R, U, F extends (...args: never[]) => Awaitable<R>> i
   constructor(fn: F, next: Sink<U>, scope: Scope, label: string, arity = 3) {
     this.fn = (probeOf(scope)?.callback(fn) as F | undefined) ?? fn;
     this.next = next;
+    this.nextStep = asStep(next);
     this.scope = scope;
     this.index = 0;
     this.label = label;
     const named = fn.length;
     this.reuses = named > 0 && named < arity;
     this.call = new Call(scope, !this.reuses);
+  }
+
+  /** For `asStep`, where `instanceof` would make a short run a tenth slower. */
+  get isStep(): true {
+    return true;
   }
 
   abstract push(value: T): Wait;
@@ -65,6 +72,14 @@ abstract class CallStep<T, R, U, F extends (...args: never[]) => Awaitable<R>> i
   }
 }
 
+/**
+ * `sink` again, if it is one of the steps below. Hot loops call those from a place of their own,
+ * which meets three classes at most and so stays quick in a program that uses many other sinks.
+ */
+export function asStep<T>(sink: Sink<T>): Sink<T> | undefined {
+  return (sink as { isStep?: true }).isStep && sink;
+}
+
 /** Hands on what its function returns. */
 export class MapStep<T, U> extends CallStep<T, U, U, Callback<T, Awaitable<U>>> {
   push(value: T): Wait {
@@ -76,7 +91,7 @@ export class MapStep<T, U> extends CallStep<T, U, U, Callback<T, Awaitable<U>>> 
       return this.threw(error, value);
     }
     if (call.used || this.scope.closed || isThenable(result)) return this.settle(result, value);
-    return this.next.push(result);
+    return this.nextStep === undefined ? this.next.push(result) : this.nextStep.push(result);
   }
 
   protected accept(result: U): Wait {
@@ -95,7 +110,8 @@ export class FilterStep<T> extends CallStep<T, unknown, T, Callback<T, unknown>>
       return this.threw(error, value);
     }
     if (call.used || this.scope.closed || isThenable(keep)) return this.settle(keep, value);
-    return keep ? this.next.push(value) : undefined;
+    if (!keep) return undefined;
+    return this.nextStep === undefined ? this.next.push(value) : this.nextStep.push(value);
   }
 
   protected accept(keep: unknown, value: T): Wait {

@@ -1,6 +1,5 @@
 // How time and memory change at ten times the scale, what a monitor costs, and the longest stall.
 // Usage: node growth.js [--tiny]
-import { setTimeout } from 'node:timers/promises';
 import { Cascade, FanOut, merge, Monitor, range } from '../../dist/esm/index.js';
 import { answer, inChild } from './child.js';
 import { add, double, doubleLater, generate, increment, keep } from './inputs.js';
@@ -78,16 +77,18 @@ const MEASURES = {
   },
 
   async stall(size, name) {
-    const stop = new AbortController();
     let last = performance.now();
     let longest = 0;
-    const run = ENDLESS[name]().takeUntil(stop.signal).drain();
-    for (const end = last + size / 100; last < end; last = performance.now()) {
-      await setTimeout(0);
+    const ticker = setInterval(() => {
       longest = Math.max(longest, performance.now() - last);
-    }
-    stop.abort();
-    await run;
+      last = performance.now();
+    }, 1);
+    await ENDLESS[name]()
+      .takeUntil(AbortSignal.timeout(size / 100))
+      .drain();
+    clearInterval(ticker);
+    // Also right for a run that never let the timer fire.
+    longest = Math.max(longest, performance.now() - last);
     return longest;
   },
 };

@@ -11,7 +11,7 @@ const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
   options: { tiny: { type: 'boolean' }, rounds: { type: 'string' }, only: { type: 'string' } },
 });
-const rounds = Number(flags.rounds ?? (flags.tiny ? 1 : 9));
+const rounds = Number(flags.rounds ?? (flags.tiny ? 1 : 5));
 const names = flags.only ? ['cascade', ...flags.only.split(',')] : CONTENDERS;
 const script = new URL('measure.js', import.meta.url);
 

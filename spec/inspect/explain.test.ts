@@ -7,6 +7,8 @@ test('explain labels each stage with its settings, or its name', () => {
   const cascade = interval(5)
     .map(parse, { concurrency: 4, retry, timeoutMs: undefined })
     .filter(() => true)
+    .flatMap(() => [1], { concurrency: 2 })
+    .flatMapLatest(() => [1])
     .batch(50, 3)
     .buffer(8, 'dropOldest')
     .take(1)
@@ -16,6 +18,8 @@ test('explain labels each stage with its settings, or its name', () => {
     ['interval', 'interval(5)'],
     ['map', 'map(parse, concurrency: 4, retry: 2)'],
     ['filter', 'filter'],
+    ['flatMap', 'flatMap(concurrency: 2)'],
+    ['flatMapLatest', 'flatMapLatest'],
     ['batch', 'batch(50, 3)'],
     ['buffer', 'buffer(8, dropOldest)'],
     ['take', 'only one'],

@@ -58,6 +58,16 @@ describe('a snapshot', () => {
     ['debounce', (s) => s.debounce(50), { values: 1, dropped: 4, maxQueued: 1 }],
     ['chunk', (s) => s.chunk(3), { values: 2, dropped: 0, maxQueued: 3, queued: 0 }],
     ['batch', (s) => s.batch(50, 3), { values: 2, dropped: 0, maxQueued: 3 }],
+    [
+      'a concurrent map',
+      (s) => s.map(waits(1), { concurrency: 2 }),
+      { values: 5, maxQueued: 4, queued: 0 },
+    ],
+    [
+      'a FanOut with dropOldest',
+      (s) => new FanOut(s, { buffer: 2, overflow: 'dropOldest' }),
+      { values: 3, dropped: 2 },
+    ],
     ['merge', (s) => s.merge([]), { values: 5, dropped: 0, maxQueued: 5 }],
     [
       'FanOut',

@@ -84,3 +84,10 @@ describe.each(Object.entries(TERMINALS))('%s', (name, terminal) => {
     },
   );
 });
+
+test('a run that ends leaves the others on its signal abortable', async () => {
+  const signal = abortAfter(9, reason);
+  const waiting = spy([], { then: 'idle' }).source.drain(signal);
+  await spy([7]).source.drain(signal);
+  await expect(finish(waiting)).rejects.toBe(reason);
+});

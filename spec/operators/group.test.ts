@@ -94,6 +94,8 @@ describe('runs', () => {
       .take(2)
       .map((run) => run.count());
     expect(await sizes.collect()).toEqual([10, 10]);
+    const later = range(99).runs(tens).drop(1).take(1);
+    expect(await later.flatten().count()).toBe(10);
   });
 
   test('gives a failure to the run that is being read, or else to the outer stream', async () => {

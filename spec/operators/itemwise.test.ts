@@ -14,6 +14,41 @@ describe('a callback', () => {
     expect(await outcomes(indexed)).toEqual(['a0', boom, 'b1']);
   });
 
+  test.each(['map', 'filter', 'tap', 'takeWhile', 'flatMap'])(
+    'of %s counts its index from 0',
+    async (method) => {
+      const fn = jest.fn((_value, _index) => [1]);
+      await Cascade.of('a', 'b', 'c')[method](fn).drain();
+      expect(fn.mock.calls.map(([, index]) => index)).toEqual([0, 1, 2]);
+    },
+  );
+
+  test('gets the same signal each time that it asks', async () => {
+    expect(
+      await range(1).every(
+        (_n, _i, context) => new Set([context.signal, context.signal]).size === 1,
+      ),
+    ).toBe(true);
+  });
+
+  test.each<[string, (keep) => any]>([
+    ['names it', (keep) => (_n, _i, context) => keep(context)],
+    [
+      'has only rest parameters',
+      (keep) =>
+        (...args) =>
+          keep(args[2]),
+    ],
+  ])('that %s may keep its context, and finds its signal calm later', async (_, make) => {
+    const contexts: any[] = [];
+    await range(9)
+      .map(make((context) => contexts.push(context)))
+      .take(2)
+      .drain();
+    expect(new Set(contexts).size).toBe(2);
+    expect(contexts.map(({ signal }) => signal.aborted)).toEqual([false, false]);
+  });
+
   test('is called only as often as the consumer asks', async () => {
     const input = spy(ENDLESS);
     const fn = jest.fn((n) => n);

@@ -60,6 +60,18 @@ describe('flatMap', () => {
     await cursor.close();
   });
 
+  test('reads no further value while it holds a failure of an inner', async () => {
+    const input = spy(ENDLESS);
+    const cursor = input.source
+      .flatMap(() => mixed(boom), { concurrency: 3 })
+      .results()
+      .open();
+    await finish(cursor.next());
+    await pass(100);
+    expect(input.reads).toBe(1);
+    await finish(cursor.close());
+  });
+
   test('releases a stream that its callback delivers after the run has stopped', async () => {
     const cancel = jest.fn();
     const late = range(1).flatMap(async () => (await sleep(50), new ReadableStream({ cancel })));
@@ -145,4 +157,8 @@ describe('flatMapLatest', () => {
     expect(await finish(tagged.take(2).collect())).toEqual(['a0', 'b1']);
     expect(input).toMatchObject({ opened: 1, released: 1 });
   });
+});
+
+test('a string as an inner is refused with a hint', async () => {
+  await expect(Cascade.of('ab').flatten().drain()).rejects.toThrow('a list of items, not a string');
 });

@@ -151,6 +151,16 @@ describe('clean-up', () => {
     await pass(500);
   });
 
+  test('that throws `undefined` rejects the terminal too', async () => {
+    const endless = {
+      next: () => Promise.resolve({ value: 1 }),
+      return: () => Promise.reject(undefined),
+    };
+    await expect(
+      Cascade.from({ [Symbol.asyncIterator]: () => endless }).first(),
+    ).rejects.toBeUndefined();
+  });
+
   test('does not count an AbortError as an error of its own', async () => {
     const source = Cascade.from(function* ({ signal }) {
       try {

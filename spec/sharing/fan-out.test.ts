@@ -184,3 +184,27 @@ test('a retry still reads the replay of a FanOut that has ended in peace', async
   const flaky = settings.concat(() => (attempts++ ? [] : mixed(boom))).retry(1);
   expect(await finish(flaky.collect())).toEqual(['x', 'x']);
 });
+
+test('a failure that is ready at once reaches every subscriber of the first tick', async () => {
+  const shared = new FanOut(Cascade.error(boom));
+  expect(await Promise.all([outcomes(shared), outcomes(shared)])).toEqual([[boom], [boom]]);
+});
+
+test.each([
+  ['dropOldest', [0, 2, boom, boom]],
+  ['dropNewest', [0, 1, boom, boom]],
+  ['fail', [0, 1, 2, boom, overflowed]],
+])('with %s a second failure makes room as the policy says', async (overflow, expected) => {
+  expect(await stalledBesideQuick(mixed(0, 1, 2, boom, boom), { buffer: 2, overflow })).toEqual(
+    expected,
+  );
+});
+
+test("an error in its source's clean-up comes after what a slow subscriber has buffered", async () => {
+  const shared = new FanOut(range(3).finally(() => Promise.reject(boom)));
+  const seen: number[] = [];
+  await expect(finish(shared.forEach((n) => sleep(10).then(() => seen.push(n))))).rejects.toBe(
+    boom,
+  );
+  expect(seen).toEqual([0, 1, 2]);
+});

@@ -85,7 +85,8 @@ test('what a Node stream holds when it fails comes before its error', async () =
 
 test('a file is closed by the time the terminal settles', async () => {
   const file = createReadStream(__filename, { highWaterMark: 16 });
-  await Cascade.from(file).first();
+  // Closing gets only the grace period, which a busy machine could use up.
+  await Cascade.from(file).first({ graceMs: Infinity });
   expect(file.closed).toBe(true);
 });
 

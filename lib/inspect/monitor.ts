@@ -1,5 +1,5 @@
 import { isObject } from '../model/awaitable.js';
-import type { Sink, Wait } from '../model/sink.js';
+import { relay, type Sink, type Wait } from '../model/sink.js';
 import type { StageStats } from '../model/stage.js';
 import type { CallOptions } from '../model/types.js';
 import type { Node } from '../runtime/node.js';
@@ -71,17 +71,14 @@ export class Monitor {
       tally.count(failed);
       span.start();
     };
-    const timed: Sink<T> = {
-      push(value) {
-        // The body of a `for await` loop runs in the microtask that this push queues.
-        let release: () => void;
-        if (terminal === 'iterate') void Promise.resolve().then(() => (release = span.hold()));
-        const wait = span.holding(() => sink.push(value));
-        if (terminal === 'iterate') void Promise.resolve().then(() => release());
-        return wait;
-      },
-      fail: (failure) => sink.fail(failure),
-    };
+    const timed = relay(sink, (value: T) => {
+      // The body of a `for await` loop runs in the microtask that this push queues.
+      let release: () => void;
+      if (terminal === 'iterate') void Promise.resolve().then(() => (release = span.hold()));
+      const wait = span.holding(() => sink.push(value));
+      if (terminal === 'iterate') void Promise.resolve().then(() => release());
+      return wait;
+    });
     scope.onClose(() => span.stop());
     return new StageProbe(this.#ledger, tally, scope).start(
       node,

@@ -4,44 +4,62 @@ import typescript from '@rollup/plugin-typescript';
 
 rmSync('dist', { recursive: true, force: true });
 
-/** One file for each module, so that a bundler drops unused ones whole. */
-function build(format, type) {
-  const dir = resolve('dist', format);
-  const source = `${JSON.stringify({ type, sideEffects: false })}\n`;
-  // Two sets of declarations would make two `Cascade` types, each refused where the other is due.
-  const declaration = format === 'cjs';
+/** One build, in its own folder of `dist`. `files` are written beside its code. */
+function output(folder, { files = {}, ...options }) {
+  const type = options.format === 'cjs' ? 'commonjs' : 'module';
+  // Tells Node and TypeScript which kind of module the files in this folder are.
+  const manifest = `${JSON.stringify({ type, sideEffects: false })}\n`;
   return {
-    input: 'lib/index.ts',
-    output: {
-      dir,
-      format,
-      preserveModules: true,
-      sourcemap: true,
-      // The plugin's paths start from `outDir`, and rollup reads them as starting from the source.
-      sourcemapPathTransform: (path) => path.replace(/^\.\.[\\/]/, ''),
-      generatedCode: 'es2015',
-    },
+    // The TypeScript plugin wants its `outDir` inside the `dir` of every output.
+    dir: 'dist',
+    entryFileNames: `${folder}/[name].js`,
+    sourcemap: true,
+    // The plugin's paths start from `outDir`, and rollup reads them as starting from the source.
+    sourcemapPathTransform: (path) => path.replace(/^\.\.[\\/]/, ''),
+    generatedCode: 'es2015',
+    ...options,
     plugins: [
-      typescript({
-        tsconfig: 'lib/tsconfig.json',
-        noEmitOnError: true,
-        compilerOptions: { rootDir: resolve('lib'), outDir: dir, declaration, noEmit: false },
-      }),
       {
-        // Tells Node and TypeScript which kind of module the files in this folder are.
-        name: 'package-type',
+        name: 'files',
         generateBundle() {
-          this.emitFile({ type: 'asset', fileName: 'package.json', source });
-          if (declaration) return;
-          const types = "export * from '../cjs/index.js';\n";
-          this.emitFile({ type: 'asset', fileName: 'index.d.ts', source: types });
+          for (const [name, source] of Object.entries({ 'package.json': manifest, ...files })) {
+            this.emitFile({ type: 'asset', fileName: `${folder}/${name}`, source });
+          }
         },
       },
     ],
-    onwarn(warning) {
-      throw new Error(warning.message);
-    },
   };
 }
 
-export default [build('esm', 'module'), build('cjs', 'commonjs')];
+export default {
+  input: 'lib/index.ts',
+  plugins: [
+    typescript({
+      tsconfig: 'lib/tsconfig.json',
+      noEmitOnError: true,
+      compilerOptions: {
+        rootDir: resolve('lib'),
+        // Two sets of declarations would make two `Cascade` types, each refused where the other is due.
+        outDir: resolve('dist/cjs'),
+        declaration: true,
+        noEmit: false,
+        // Checking TypeScript's own files would take half of the build's time.
+        skipLibCheck: true,
+      },
+    }),
+  ],
+  output: [
+    // One file for each module, so that a bundler drops unused ones whole.
+    output('esm', {
+      format: 'esm',
+      preserveModules: true,
+      files: { 'index.d.ts': "export * from '../cjs/index.js';\n" },
+    }),
+    // Node drops nothing, and pays for each file that it loads.
+    output('node', { format: 'esm' }),
+    output('cjs', { format: 'cjs' }),
+  ],
+  onwarn(warning) {
+    throw new Error(warning.message);
+  },
+};

@@ -1,7 +1,8 @@
-import { execFileSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import ts from 'typescript';
 import { ROOT } from '../support/files.js';
 import { BLOCKS } from './blocks.js';
@@ -27,22 +28,21 @@ beforeAll(() => {
       types: ['node'],
     },
   );
-  program.emit();
+  // Internal modules have their declarations in one build, and files of their own in another.
+  program.emit(undefined, (path, code) =>
+    writeFileSync(path, code.replaceAll('/dist/cjs/', '/dist/esm/')),
+  );
 }, 120_000);
 
 afterAll(() => rmSync(outside, { recursive: true }));
 
-test.each(BLOCKS.map(({ place }, index) => [place, index] as const))(
+test.concurrent.each(BLOCKS.map(({ place }, index) => [place, index] as const))(
   'the code at %s compiles, gives the values that it states, and ends',
-  (_, index) => {
+  async (_, index) => {
     const errors = ts.getPreEmitDiagnostics(program, program.getSourceFile(pathOf(index)));
     expect(errors.map((error) => ts.flattenDiagnosticMessageText(error.messageText, '\n'))).toEqual(
       [],
     );
-    execFileSync(process.execPath, [`${index}.mjs`], {
-      cwd: folder,
-      stdio: 'pipe',
-      timeout: 20_000,
-    });
+    await promisify(execFile)(process.execPath, [`${index}.mjs`], { cwd: folder, timeout: 20_000 });
   },
 );

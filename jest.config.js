@@ -12,12 +12,19 @@ function project(displayName, patterns, settings) {
 }
 
 const OWN_SCRIPT = ['browser', 'package', 'runtimes', 'services'];
+const BUILT_INS = 'Array Error JSON Map Math Number Object Promise Set String Symbol'.split(' ');
 
 export default {
+  // Jest's default leaves a core free, which on two cores means one file at a time.
+  maxWorkers: '100%',
+  maxConcurrency: 2,
   testTimeout: 30_000,
   collectCoverageFrom: ['lib/**/*.ts'],
   projects: [
     project('unit', ['**/*'], {
+      testEnvironment: '<rootDir>/spec/support/environment.js',
+      // Inside Jest each look-up of a global is a call into Node. These become local variables.
+      sandboxInjectedGlobals: BUILT_INS,
       testPathIgnorePatterns: ['node_modules', ...OWN_SCRIPT.map((name) => `/spec/${name}/`)],
     }),
     ...OWN_SCRIPT.map((name) => project(name, [`${name}/**/*`])),

@@ -1,21 +1,25 @@
-import { execFileSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { getEventListeners } from 'node:events';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { pipe } from '../../lib/index.js';
+
+jest.setTimeout(300_000);
 
 /** Five bytes for each step. */
 const FLAT = 500_000;
 
-function growthOf(scenario: string) {
+async function growthOf(scenario: string) {
   const script = join(__dirname, 'memory.scenarios.js');
-  return parseInt(execFileSync(process.execPath, ['--expose-gc', script, scenario]).toString());
+  const { stdout } = await promisify(execFile)(process.execPath, ['--expose-gc', script, scenario]);
+  return parseInt(stdout);
 }
 
-test('the measure notices a leak of one small object a step', () => {
-  expect(growthOf('leak')).toBeGreaterThan(FLAT);
+test('the measure notices a leak of one small object a step', async () => {
+  expect(await growthOf('leak')).toBeGreaterThan(FLAT);
 });
 
-test.each([
+test.concurrent.each([
   ['flatMapLatest switches', 'switches'],
   ['switches under a monitor', 'monitoredSwitches'],
   ['switches behind a stalled consumer', 'stalledSwitches'],
@@ -25,8 +29,8 @@ test.each([
   ['reads that are given up', 'withdrawnReads'],
   ['writes to a Web stream with no buffer', 'unbufferedWrites'],
   ['inner runs under a monitor', 'monitoredInners'],
-])('100,000 %s leave the heap flat', (_, scenario) => {
-  expect(growthOf(scenario)).toBeLessThan(FLAT);
+])('100,000 %s leave the heap flat', async (_, scenario) => {
+  expect(await growthOf(scenario)).toBeLessThan(FLAT);
 });
 
 test('runs at once on one signal share one listener', async () => {

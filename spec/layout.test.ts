@@ -4,6 +4,8 @@ import { filesIn, textOf } from './support/files.js';
 /** A file may import from its own layer, and from those before it. */
 const LAYERS = [
   ['model'],
+  ['structures'],
+  ['host'],
   ['runtime'],
   ['operators', 'terminals'],
   ['cascade.ts'],

@@ -1,3 +1,4 @@
+import { now } from '../host/clock.js';
 import { isObject } from '../model/awaitable.js';
 import { relay, type Sink, type Wait } from '../model/sink.js';
 import type { StageStats } from '../model/stage.js';
@@ -35,8 +36,8 @@ export class Monitor {
 
   /** The figures of every stage at this moment, sources first. */
   snapshot(): StageStats[] {
-    const now = performance.now();
-    return this.#tallies.map((tally) => tally.stats(now));
+    const at = now();
+    return this.#tallies.map((tally) => tally.stats(at));
   }
 
   /**
@@ -44,14 +45,14 @@ export class Monitor {
    * at once. A source that merely waits beside the other input of a `merge` or `zipLatest` is not it.
    */
   bottleneck(): StageStats | undefined {
-    const now = performance.now();
-    const slowest = findBottleneck(this.#loaded(now));
-    return slowest && this.#tallies[slowest.id]?.stats(now);
+    const at = now();
+    const slowest = findBottleneck(this.#loaded(at));
+    return slowest && this.#tallies[slowest.id]?.stats(at);
   }
 
   /** The snapshot as a plain-text table, with the bottleneck marked. */
   report(): string {
-    const stages = this.#loaded(performance.now());
+    const stages = this.#loaded(now());
     return formatReport(stages, findBottleneck(stages));
   }
 

@@ -1,6 +1,13 @@
 import { isThenable, noop } from '../model/awaitable.js';
 import type { Sink, Wait } from '../model/sink.js';
-import { type Holder, labelOf, type Node, type Probe, type Producer } from '../runtime/node.js';
+import {
+  type Holder,
+  labelOf,
+  type Node,
+  PROBE,
+  type Probe,
+  type Producer,
+} from '../runtime/node.js';
 import type { Scope } from '../runtime/scope.js';
 import { Span } from './span.js';
 import type { Stopwatch } from './stopwatch.js';
@@ -98,7 +105,7 @@ export class StageProbe extends InnerProbe {
     this.#ledger = ledger;
     this.#scope = scope;
     this.#readsInput = READS_ITS_INPUT.includes(operator);
-    scope.probe = this;
+    scope.set(PROBE, this);
     scope.run.pacer.onPause = ledger.watch.pause;
     scope.onClose(() => {
       if (this.#calls.size)
@@ -168,7 +175,7 @@ export class StageProbe extends InnerProbe {
         () => want(false),
         (scope) => {
           const asked = (): void => want(!scope.closed);
-          scope.probe = new InnerProbe(this.tally, span);
+          scope.set(PROBE, new InnerProbe(this.tally, span));
           asked();
           return body(
             observed(sink, () => want(false), asked),

@@ -1,3 +1,4 @@
+import { now } from '../host/clock.js';
 import type { Stopwatch } from './stopwatch.js';
 import type { Tally } from './tally.js';
 
@@ -21,7 +22,7 @@ export class Span {
 
   start(): void {
     if (this.#startedAt !== undefined) return;
-    this.#startedAt = performance.now();
+    this.#startedAt = now();
     this.#threadMs = this.#watch.threadMs;
     this.#pausedMs = this.#watch.pausedMs;
     this.#tally.begin(this.#startedAt);
@@ -53,7 +54,7 @@ export class Span {
     if (startedAt === undefined) return;
     this.#startedAt = undefined;
     const paused = paced ? this.#watch.pausedMs - this.#pausedMs : 0;
-    const elapsed = performance.now() - startedAt - paused;
+    const elapsed = now() - startedAt - paused;
     const own = elapsed - (this.#watch.threadMs - this.#threadMs);
     this.#tally.end(startedAt, Math.max(0, own < elapsed * OWN_SHARE ? own : elapsed));
   }

@@ -1,3 +1,5 @@
+import { now } from '../host/clock.js';
+
 /** Knows when the thread was not free, so that a stage is not blamed for waiting for it. */
 export class Stopwatch {
   /** All the time so far that measured code has held the thread. */
@@ -10,15 +12,15 @@ export class Stopwatch {
   readonly pause = (turn: Promise<void>): void => {
     if (turn === this.#turn) return;
     this.#turn = turn;
-    const since = performance.now();
-    void turn.then(() => (this.pausedMs += performance.now() - since));
+    const since = now();
+    void turn.then(() => (this.pausedMs += now() - since));
   };
 
   /** Starts to time code that holds the thread. The result stops it, and gives the time that no nested call took. */
   hold(): () => number {
-    const since = performance.now() - this.threadMs;
+    const since = now() - this.threadMs;
     return () => {
-      const ms = performance.now() - this.threadMs - since;
+      const ms = now() - this.threadMs - since;
       this.threadMs += ms;
       return ms;
     };

@@ -60,7 +60,10 @@ export class Encoding {
     if (isFirst && isLast && this.#whole) return this.#whole.decode(bytes);
     // Always as a stream: otherwise Node 20 decodes windows-1252 as if it were Latin-1.
     const text = this.#streaming.decode(bytes, { stream: true });
-    return isLast ? text + this.#streaming.decode() : text;
+    if (!isLast) return text;
+    // Its state, a choice of character set, lasts beyond the end of a line.
+    if (this.name !== 'iso-2022-jp') return text + this.#streaming.decode();
+    return (text + this.#streaming.decode(Uint8Array.of(LF), { stream: true })).slice(0, -1);
   }
 
   /** Forgets the unfinished character of a line that has been given up. */

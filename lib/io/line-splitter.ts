@@ -12,9 +12,10 @@ export class LineSplitter {
   /** The number of the line that was given last. */
   line = 0;
   readonly #maxLength: number;
-  /** Whether the caller named the encoding, and so vouches for text that holds NULs. */
-  readonly #declared: boolean;
-  #encoding: Encoding;
+  /** The encoding that the caller named, and so vouches for even if the text holds NULs. */
+  readonly #declared: string | undefined;
+  /** Made for the first bytes, so that strings can be read on a host with no `TextDecoder`. */
+  #decoding: Encoding | undefined;
   #atStart = true;
   /** Bytes that may begin a byte-order mark, or half a UTF-16 code unit. */
   #carry = NO_BYTES;
@@ -23,9 +24,12 @@ export class LineSplitter {
   #state: 'fresh' | 'afterCR' | 'inLine' | 'skipping' = 'fresh';
 
   constructor(encoding: string | undefined, maxLength: number) {
-    this.#encoding = new Encoding(encoding ?? 'utf-8');
-    this.#declared = encoding !== undefined;
+    this.#declared = encoding;
     this.#maxLength = maxLength;
+  }
+
+  get #encoding(): Encoding {
+    return (this.#decoding ??= new Encoding(this.#declared ?? 'utf-8'));
   }
 
   *write(chunk: string | Uint8Array): Lines {
@@ -73,7 +77,7 @@ export class LineSplitter {
     const mark = this.#atStart ? findMark(bytes) : undefined;
     this.#atStart = mark === 'partial';
     if (mark && mark !== 'partial') {
-      this.#encoding = new Encoding(mark.encoding);
+      this.#decoding = new Encoding(mark.encoding);
       bytes = bytes.subarray(mark.length);
     }
     const usable = this.#atStart ? 0 : bytes.length - (bytes.length % this.#encoding.width);
@@ -86,7 +90,8 @@ export class LineSplitter {
   *#flushBytes(): Lines {
     const carry = this.#carry;
     this.#carry = NO_BYTES;
-    const error = carry.length || this.#state === 'inLine' ? this.#append(carry, true) : undefined;
+    const unfinished = carry.length || (this.#decoding && this.#state === 'inLine');
+    const error = unfinished ? this.#append(carry, true) : undefined;
     if (error) yield error;
   }
 
@@ -150,7 +155,7 @@ export class LineSplitter {
   #giveUp(problem: string, options?: { cause: unknown }): LineError {
     this.#state = 'skipping';
     this.#text = '';
-    this.#encoding.reset();
+    this.#decoding?.reset();
     return new LineError(`Line ${++this.line} ${problem}`, this.line, options);
   }
 }

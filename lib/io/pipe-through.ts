@@ -1,20 +1,18 @@
 import { type Cascade, wrap } from '../cascade.js';
-import { isObject } from '../model/awaitable.js';
+import type { Destination } from '../host/destination.js';
+import { nextTurn } from '../host/turn.js';
+import { openDestination, type Sides, sidesOf } from '../host/writable.js';
 import { checkType, mistake } from '../model/checks.js';
 import type { NodeWritableLike, WebStream } from '../model/platform.js';
-import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
+import { type Failure, lastFailure, type Sink, type Wait } from '../model/sink.js';
 import { toNode } from '../operators/create.js';
 import { Turnstile } from '../operators/turnstile.js';
 import { Driver } from '../runtime/driver.js';
 import { type Node, probeOf, type Producer, stage, start } from '../runtime/node.js';
-import { nextTurn } from '../runtime/pacer.js';
 import type { Scope } from '../runtime/scope.js';
 import { section, whenOver } from '../runtime/section.js';
 import { openSource } from '../runtime/source.js';
-import { isStream, type Stream } from '../runtime/streams.js';
-import type { Destination } from './destination.js';
 import type { Operator } from './operator.js';
-import { isWritable, openDestination, type Writable } from './writable.js';
 
 /**
  * An operator that sends values through a Node duplex or a Web transform stream, made anew by
@@ -39,27 +37,22 @@ export function pipeThrough<T, U>(
       stage<U>('pipeThrough', [create], [input], (sink, parent, label) =>
         section(sink, parent, (exit, scope) => {
           try {
-            return bridge(input, sidesOf(create()), exit, scope, label);
+            const made = create();
+            const sides = sidesOf(made);
+            if (sides) return bridge(input, sides, exit, scope, label);
+            throw mistake(
+              'pipeThrough',
+              'the result of create',
+              made,
+              'a duplex or transform stream',
+            );
           } catch (error) {
-            return exit.fail(failure(error, label));
+            return exit.fail(lastFailure(error, label));
           }
         }),
       ),
     );
   };
-}
-
-interface Sides {
-  readonly readable: Stream;
-  readonly writable: Writable<unknown>;
-}
-
-function sidesOf(made: unknown): Sides {
-  const sides = isStream(made) ? { readable: made, writable: made } : made;
-  if (isObject(sides) && isStream(sides.readable) && isWritable(sides.writable)) {
-    return { readable: sides.readable, writable: sides.writable };
-  }
-  throw mistake('pipeThrough', 'the result of create', made, 'a duplex or transform stream');
 }
 
 /** Writes `input` to one side and reads the other. Over when the readable side has ended. */
@@ -96,11 +89,11 @@ function bridge<T, U>(
     // If the readable side stays open, nobody else will report it.
     void scope.after(quiet(), () => {
       scope.close();
-      return sink.fail(failure(error, label));
+      return sink.fail(lastFailure(error, label));
     });
   });
   scope.defer(async () => {
-    await scope.run.grace.wait(output.abort(scope.reason));
+    await scope.grace(output.abort(scope.reason));
     output.release();
   });
 
@@ -119,7 +112,7 @@ function bridge<T, U>(
   };
   const writer: Sink<T> = {
     push: (value) => output.write(value),
-    fail: (failed) => intake.after(output.flushed(), () => failAfterOutput(failed)),
+    fail: (failed) => intake.after(output.flushed(true), () => failAfterOutput(failed)),
   };
 
   const read: Producer<U, []> = (into, own) =>

@@ -1,11 +1,12 @@
+import { isSignal } from '../host/signal.js';
+import { isStdio, isWritable, openDestination, type Writable } from '../host/writable.js';
 import { noop } from '../model/awaitable.js';
-import { checkType, isSignal, mistake } from '../model/checks.js';
+import { checkType, mistake } from '../model/checks.js';
 import type { NodeWritableLike } from '../model/platform.js';
 import type { RunOptions, Source } from '../model/types.js';
 import { toNode } from '../operators/create.js';
 import type { Execution } from '../runtime/execution.js';
 import { consume, Terminal } from '../terminals/consume.js';
-import { isWritable, openDestination, type Writable } from './writable.js';
 
 /**
  * Writes each value to a Node or Web stream, at that stream's pace, and resolves once the stream
@@ -29,7 +30,7 @@ export async function writeTo<T>(
   if (!isWritable(destination)) {
     throw mistake('writeTo', 'destination', destination, 'a Node or Web writable stream');
   }
-  const { end = !('_isStdio' in destination) } = isSignal(run) ? {} : (run ?? {});
+  const { end = !isStdio(destination) } = isSignal(run) ? {} : (run ?? {});
   checkType('writeTo', 'end', end, 'boolean');
 
   return consume('writeTo', node, run, (execution) => writing(destination, end, execution), noop);
@@ -44,7 +45,8 @@ function writing<T>(stream: Writable<T>, end: boolean, execution: Execution): Te
     if (outcome?.ok === false) {
       // Only an abort gives the scope a reason, and only an abort may discard values.
       if (scope.reason === undefined) await grace.wait(output.flushed());
-      if (end) await grace.wait(output.abort(outcome.error));
+      if (end)
+        await grace.wait(output.abort(outcome.error).catch((error) => scope.suppress(error)));
     }
     output.release();
   });

@@ -1,4 +1,4 @@
-import { isObject, isThenable } from './awaitable.js';
+import { isThenable } from './awaitable.js';
 import type { Overflow } from './types.js';
 
 function show(value: unknown): string {
@@ -60,15 +60,6 @@ export function checkPeriod(method: string, name: string, value: unknown): void 
 export function verdict(method: string, name: string, answer: unknown): boolean {
   if (isThenable(answer)) throw mistake(method, name, answer, 'synchronous');
   return !!answer;
-}
-
-/** By shape, so that signals from another realm pass. */
-export function isSignal(value: unknown): value is AbortSignal {
-  return isObject(value) && 'aborted' in value && 'addEventListener' in value;
-}
-
-export function checkSignal(method: string, name: string, value: unknown): void {
-  if (!isSignal(value)) throw mistake(method, name, value, 'an AbortSignal');
 }
 
 export function checkOverflow(

@@ -19,6 +19,11 @@ export interface ObservableLike<T> {
   }): { unsubscribe(): void } | void;
 }
 
+export interface StoreLike<T> {
+  getState(): T;
+  subscribe(listener: () => void): unknown;
+}
+
 /**
  * A Web `ReadableStream`. Where the types know that it is async iterable, that side stands for it:
  * inferring through `getReader` adds `undefined` to the items of a `node:stream/web` stream.

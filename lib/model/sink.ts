@@ -8,6 +8,9 @@ import type { FailureOrigin } from './types.js';
  */
 export type Wait = Promise<void> | undefined;
 
+/** Undoes a registration, such as a timer or a listener. */
+export type Cancel = () => void;
+
 /** An error on its way down the pipeline, in an item's place. */
 export interface Failure extends FailureOrigin {
   readonly error: unknown;
@@ -26,6 +29,11 @@ export interface Sink<T> {
 
 export function failure(error: unknown, stage: string, input?: unknown): Failure {
   return { error, stage, input };
+}
+
+/** A failure after which nothing more can come from its stage. */
+export function lastFailure(error: unknown, stage: string, input?: unknown): Failure {
+  return { error, stage, input, ended: true };
 }
 
 /** A sink that treats values in its own way and passes failures on. */

@@ -4,8 +4,9 @@ import type { RunMonitor } from './stage.js';
 /** Handed to sources and callbacks. */
 export interface Context {
   /**
-   * Aborts when this call or source is cut short, and never after it has finished. It is made when
-   * first read, so name it (`{ signal }`): spreading the context leaves it out.
+   * Aborts when this call or source is cut short, or its result is thrown away, and never after that
+   * has been handed on. It is made when first read, so name it (`{ signal }`): spreading the context
+   * leaves it out.
    */
   readonly signal: AbortSignal;
 }
@@ -37,6 +38,11 @@ export interface RunOptions {
   graceMs?: number | undefined;
   /** A `Monitor` that counts and times each stage. */
   monitor?: RunMonitor | undefined;
+  /**
+   * Gets each error that the run would otherwise swallow: one in clean-up behind an earlier error,
+   * or one of work that was cut short or left behind. It may be called after the run has settled.
+   */
+  onSuppressed?: ((error: unknown) => void) | undefined;
 }
 
 /** A terminal's last argument: a signal alone, or {@link RunOptions}. */
@@ -89,6 +95,11 @@ export interface FailureOrigin {
   readonly stage: string;
   /** The item that the stage was working on, if there was one. */
   readonly input: unknown;
+  /**
+   * Present, and true, when nothing more can come from that stage: a source that threw, a `timeout`,
+   * an overflow. Throw the error again then, or the job ends as a success with work undone.
+   */
+  readonly ended?: true;
 }
 
 /** A run that is read one item at a time. Close it, or declare it with `await using`. */

@@ -1,3 +1,5 @@
+import { startDeadline } from '../host/clock.js';
+import { isEcho } from '../host/signal.js';
 import { isThenable } from '../model/awaitable.js';
 import { TimeoutError } from '../model/errors.js';
 import type { Awaitable, Callback } from '../model/types.js';
@@ -13,35 +15,40 @@ export function withAttempts<T, R>(
   parent: Scope,
   label: string,
 ): Callback<T, Promise<R>> {
-  const attempt = (value: T, index: number): Promise<R> =>
+  const attempt = (value: T, index: number, whole: Call): Promise<R> =>
     new Promise((resolve, reject) => {
-      const scope = parent.child();
-      const call = new Call(scope);
-      const ending =
-        <V>(settle: (outcome: V) => void) =>
-        (outcome: V): void => {
-          call.finish();
-          scope.end();
-          settle(outcome);
-        };
-      scope.timer(timeoutMs, () => {
-        const error = new TimeoutError(`${label}: the call took longer than ${timeoutMs} ms`);
+      const call = new Call(parent);
+      let expiry: Error | undefined;
+      const expire = (): void => {
+        reject((expiry = new TimeoutError(`${label}: the call took longer than ${timeoutMs} ms`)));
+        call.expire(expiry);
+      };
+      const cancel = parent.timer(timeoutMs, expire, startDeadline);
+      const fail = (error: unknown): void => {
+        cancel();
+        call.finish();
+        if (expiry && !isEcho(error, expiry)) parent.suppress(error);
         reject(error);
-        scope.close(error);
-      });
+      };
+      const succeed = (result: R): void => {
+        cancel();
+        if (!expiry) whole.adopt(call);
+        resolve(result);
+      };
       try {
         const result = fn(value, index, call);
-        if (isThenable(result)) Promise.resolve(result).then(ending(resolve), ending(reject));
-        else ending(resolve)(result);
+        if (isThenable(result)) return void Promise.resolve(result).then(succeed, fail);
+        call.finish();
+        succeed(result);
       } catch (error) {
-        ending(reject)(error);
+        fail(error);
       }
     });
 
-  return async (value, index) => {
+  return async (value, index, context) => {
     for (let count = 1; ; count++) {
       try {
-        return await attempt(value, index);
+        return await attempt(value, index, context as Call);
       } catch (error) {
         if (parent.closed || !retry?.allows(error, count)) throw error;
         await retry.pause(parent, count);

@@ -1,13 +1,14 @@
+import { guardPromises } from '../host/promise.js';
+import { holdStream, isItems, isStream, notASource } from '../host/readable.js';
 import { isObject } from '../model/awaitable.js';
 import { mistake } from '../model/checks.js';
 import type { Result } from '../model/result.js';
-import { failure } from '../model/sink.js';
+import { lastFailure } from '../model/sink.js';
 import { Driver } from '../runtime/driver.js';
-import { guardPromises } from '../runtime/guard.js';
 import { type Node, nodeIn, stage, step } from '../runtime/node.js';
-import { A_SOURCE, isItems, openSource } from '../runtime/source.js';
+import type { Scope } from '../runtime/scope.js';
+import { openSource } from '../runtime/source.js';
 import { MapStep } from '../runtime/steps.js';
-import { isStream } from '../runtime/streams.js';
 
 /** A stage that reads `source`, which has been checked. */
 export function reading<T>(operator: string, args: readonly unknown[], source: unknown): Node<T> {
@@ -22,8 +23,10 @@ export function toNode<T>(method: string, name: string, source: unknown): Node<T
   if (Array.isArray(source) || typeof source === 'function') return reading('from', [], source);
   const node = nodeIn<T>(source);
   if (node) return node;
-  if (!isItems(source)) throw mistake(method, name, source, A_SOURCE);
-  const resources = isStream(source) ? source : undefined;
+  if (!isItems(source)) throw notASource(method, name, source);
+  const resources = isStream(source)
+    ? (scope: Scope) => scope.defer(holdStream(source, scope))
+    : undefined;
   return { ...reading<T>('from', [], source), resources };
 }
 
@@ -48,5 +51,5 @@ export function fromResults<T>(source: unknown): Node<T> {
 }
 
 export function failing<T>(error: unknown): Node<T> {
-  return stage('error', [], [], (sink, _, label) => sink.fail(failure(error, label)));
+  return stage('error', [], [], (sink, _, label) => sink.fail(lastFailure(error, label)));
 }

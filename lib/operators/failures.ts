@@ -4,6 +4,7 @@ import { SourceConsumedError } from '../model/errors.js';
 import { err, ok, type Result } from '../model/result.js';
 import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
 import type { Context, FailureOrigin, Retry } from '../model/types.js';
+import { ATTEMPT } from '../runtime/attempt.js';
 import { type Node, stage, start, step } from '../runtime/node.js';
 import { section } from '../runtime/section.js';
 import { inners } from '../runtime/source.js';
@@ -34,14 +35,17 @@ export function recover<T, U>(
 ): Node<T | U> {
   checkType('recover', 'fn', fn);
   return step('recover', [fn], input, (sink, scope, label) => {
-    let current: Failure;
-    const replace = (input: unknown, _: number, context: Context): unknown =>
-      chain(fn(current.error, { stage: current.stage, input }, context), (items) => items ?? []);
-    const runInner = inners<unknown, U>(replace, scope, label);
+    const replace = (
+      { error, stage, input, ended }: Failure,
+      _: number,
+      context: Context,
+    ): unknown =>
+      chain(fn(error, { stage, input, ...(ended && { ended }) }, context), (items) => items ?? []);
+    const runInner = inners<Failure, U>(replace, scope, label, (failed) => failed.input);
     return catching(
       sink,
       (value) => sink.push(value),
-      (failed) => runInner(sink, scope, (current = failed).input),
+      (failed) => runInner(sink, scope, failed, !!failed.ended),
     );
   });
 }
@@ -58,14 +62,15 @@ export function retry<T>(
 
   return stage('retry', [plan.retries], [input], async (sink, parent, label) => {
     let attempt = 0;
-    /** The failure that ended the last attempt. */
-    let retrying: Failure | undefined;
+    /** The error that ended the last attempt. */
+    let retrying: { error: unknown } | undefined;
+    const { repeated = false, kept = new WeakMap() } = parent.get(ATTEMPT) ?? {};
     do {
       const previous = retrying;
       retrying = undefined;
       attempt++;
       await section(sink, parent, (exit, scope) => {
-        scope.isRetry ||= !!previous;
+        scope.set(ATTEMPT, { repeated: repeated || !!previous, kept });
         const push = (value: T): Wait => {
           if (resetOnValue) attempt = 1;
           return exit.push(value);
@@ -81,7 +86,7 @@ export function retry<T>(
           } catch (error) {
             return exit.fail(failure(error, label, failed.input));
           }
-          retrying = failed;
+          retrying = { error: failed.error };
           return void scope.close();
         };
         return start(input, catching(exit, push, handle), scope);

@@ -1,8 +1,7 @@
-import { checkAtLeast, checkCount, verdict } from '../model/checks.js';
-import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
+import { checkAtLeast, checkCount, mistake, verdict } from '../model/checks.js';
+import { type Cancel, type Failure, failure, type Sink, type Wait } from '../model/sink.js';
 import { type Node, probeOf, stage, start } from '../runtime/node.js';
 import type { Scope } from '../runtime/scope.js';
-import type { Cancel } from '../runtime/timer.js';
 import { Slot, slotStage } from './slot.js';
 
 /** Reads nothing ahead, so it needs no junction. */
@@ -94,6 +93,9 @@ class Batcher<T> extends Slot<T, T[]> {
 
 export function batch<T>(input: Node<T>, maxWaitMs: number, full: number | Full<T>): Node<T[]> {
   checkAtLeast('batch', 'maxWaitMs', maxWaitMs);
+  if (full === undefined) {
+    throw mistake('batch', 'full', full, 'given (write batch(maxWaitMs, size), or chunk(size))');
+  }
   if (typeof full !== 'function') checkCount('batch', 'full', full);
   return slotStage(
     'batch',

@@ -54,7 +54,7 @@ function calling<T, U>(
       return result ? sink.push(value as unknown as U) : undefined;
     });
     return junction(deliver, parent, (scope) => {
-      const pool = new Pool(call, concurrency, ordered, scope, label);
+      const pool = new Pool(call, concurrency, ordered, kind === MapStep, scope, label);
       whenOver(start(input, pool, scope), scope, () => pool.end());
       return pool;
     });

@@ -1,8 +1,8 @@
 import type { Failure, Sink, Wait } from '../model/sink.js';
-import { Bell } from '../runtime/bell.js';
 import { EMPTY, END, Failed, Feed, type Polled } from '../runtime/feed.js';
-import { Ring } from '../runtime/ring.js';
 import type { Scope } from '../runtime/scope.js';
+import { Bell } from '../structures/bell.js';
+import { Ring } from '../structures/ring.js';
 
 /** How far each input is read ahead. One wake-up of its producer then serves this many items. */
 const LANE_SIZE = 16;

@@ -1,12 +1,13 @@
 import { checkCount, checkType } from '../model/checks.js';
 import { type Failure, relay, type Sink, type Wait } from '../model/sink.js';
 import type { Callback } from '../model/types.js';
-import { Bell } from '../runtime/bell.js';
 import { junction } from '../runtime/feed.js';
+import { handOver } from '../runtime/handover.js';
 import { type Node, type Producer, stage, start, step } from '../runtime/node.js';
 import type { Scope } from '../runtime/scope.js';
 import { section, whenOver } from '../runtime/section.js';
 import { inners } from '../runtime/source.js';
+import { Bell } from '../structures/bell.js';
 import { Merger } from './merger.js';
 import { Turnstile } from './turnstile.js';
 
@@ -94,7 +95,10 @@ async function switching<T, U>(
   };
   const push = (value: T): Wait => {
     if (failures) return scope.after(resumed.wait(), () => push(value));
-    current?.close();
+    if (!current || current.isClean) return void begin(value);
+    return handOver(current, () => scope.closed || begin(value));
+  };
+  const begin = (value: T): void => {
     turnstile.sweep();
     let inner: Scope;
     const pushInner = (item: U): Wait =>
@@ -105,7 +109,6 @@ async function switching<T, U>(
     running = section({ push: pushInner, fail }, scope, (exit, own) =>
       runInner(exit, (current = inner = own), value),
     );
-    return undefined;
   };
 
   await start(input, { push, fail }, scope);

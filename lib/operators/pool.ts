@@ -4,12 +4,13 @@ import type { Awaitable, Callback } from '../model/types.js';
 import { Call } from '../runtime/call.js';
 import { EMPTY, END, Failed, Feed, type Polled } from '../runtime/feed.js';
 import { probeOf } from '../runtime/node.js';
-import { Ring } from '../runtime/ring.js';
 import type { Scope } from '../runtime/scope.js';
+import { Ring } from '../structures/ring.js';
 
 /** One call. Its result is `EMPTY` while it runs. */
 export interface Job<T, R> {
   readonly value: T;
+  readonly call: Call;
   result: R | Failed | typeof EMPTY;
 }
 
@@ -18,6 +19,7 @@ export class Pool<T, R> extends Feed<Job<T, R>> implements Sink<T> {
   readonly #fn: Callback<T, Awaitable<R>>;
   readonly #limit: number;
   readonly #ordered: boolean;
+  readonly #handsOnResults: boolean;
   readonly #scope: Scope;
   readonly #label: string;
   /** In delivery order: a job enters as it starts if order is kept, else as it finishes. */
@@ -36,6 +38,7 @@ export class Pool<T, R> extends Feed<Job<T, R>> implements Sink<T> {
     fn: Callback<T, Awaitable<R>>,
     limit: number,
     ordered: boolean,
+    handsOnResults: boolean,
     scope: Scope,
     label: string,
   ) {
@@ -43,6 +46,7 @@ export class Pool<T, R> extends Feed<Job<T, R>> implements Sink<T> {
     this.#fn = probeOf(scope)?.callback(fn) ?? fn;
     this.#limit = limit;
     this.#ordered = ordered;
+    this.#handsOnResults = handsOnResults;
     this.#scope = scope;
     this.#label = label;
   }
@@ -54,7 +58,7 @@ export class Pool<T, R> extends Feed<Job<T, R>> implements Sink<T> {
   push(value: T): Wait {
     // The read was under way when a call failed.
     if (this.#failures) return this.#scope.after(this.#room(), () => this.push(value));
-    const job: Job<T, R> = { value, result: EMPTY };
+    const job: Job<T, R> = { value, call: new Call(this.#scope), result: EMPTY };
     if (this.#ordered) this.#jobs.push(job);
     this.#running++;
     this.#undelivered++;
@@ -91,14 +95,16 @@ export class Pool<T, R> extends Feed<Job<T, R>> implements Sink<T> {
     if (!this.#jobs.size || this.#jobs.at(0).result === EMPTY) return EMPTY;
     const job = this.#jobs.shift();
     this.#undelivered--;
+    // Not before: a result that is thrown away may hold something that its signal releases.
+    job.call.finish();
     return job.result instanceof Failed ? job.result : job;
   }
 
   #call(job: Job<T, R>): void {
     const fn = this.#fn;
-    const call = new Call(this.#scope);
+    const { call } = job;
     const finish = (result: R | Failed): undefined => {
-      call.finish();
+      if (!this.#handsOnResults) call.finish();
       job.result = result;
       this.#running--;
       if (!this.#ordered) this.#jobs.push(job);
@@ -106,6 +112,7 @@ export class Pool<T, R> extends Feed<Job<T, R>> implements Sink<T> {
       this.#wake();
     };
     const fail = (error: unknown): undefined => {
+      call.finish();
       this.#failures++;
       finish(new Failed(failure(error, this.#label, job.value)));
     };

@@ -1,8 +1,8 @@
+import { isSignal, onAbort } from '../host/signal.js';
 import { chain } from '../model/awaitable.js';
-import { checkCount, checkSignal, checkType } from '../model/checks.js';
+import { checkCount, checkType, mistake } from '../model/checks.js';
 import { relay, type Sink, type Wait } from '../model/sink.js';
 import type { Callback } from '../model/types.js';
-import { onAbort } from '../runtime/abort.js';
 import { type Node, stage, start, step } from '../runtime/node.js';
 import type { Scope } from '../runtime/scope.js';
 import { section } from '../runtime/section.js';
@@ -34,7 +34,7 @@ export function takeWhile<T>(input: Node<T>, keep: Callback<T, unknown>): Node<T
         push: ([value, kept]) => (kept ? exit.push(value) : void scope.close()),
         fail(failure) {
           scope.close();
-          return exit.fail(failure);
+          return exit.fail({ ...failure, ended: true });
         },
       };
       const test = new MapStep(paired(keep), verdict, scope, label);
@@ -48,12 +48,12 @@ export function takeWhile<T>(input: Node<T>, keep: Callback<T, unknown>): Node<T
 }
 
 export function takeUntil<T>(input: Node<T>, stop: AbortSignal): Node<T> {
-  checkSignal('takeUntil', 'stop', stop);
+  if (!isSignal(stop)) throw mistake('takeUntil', 'stop', stop, 'an AbortSignal');
   // It ends at once, so that batches downstream flush while the input is still cleaning up.
   const closed = (scope: Scope): Wait => new Promise((resolve) => scope.onClose(resolve));
   return stage('takeUntil', [], [input], (sink, parent) => {
     const body = (exit: Sink<T>, scope: Scope): Wait => {
-      scope.onClose(onAbort(stop, () => scope.close(stop.reason)));
+      scope.onClose(onAbort(stop, (reason) => scope.close(reason)));
       return start(input, exit, scope);
     };
     return section(sink, parent, body, closed);

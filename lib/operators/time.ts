@@ -1,11 +1,12 @@
+import { now, startDeadline } from '../host/clock.js';
 import { checkAtLeast, checkCount, checkPeriod, checkType } from '../model/checks.js';
 import { TimeoutError } from '../model/errors.js';
-import { failure, relay, type Sink, type Wait } from '../model/sink.js';
+import { type Cancel, lastFailure, relay, type Sink, type Wait } from '../model/sink.js';
+import { acrossRetries } from '../runtime/attempt.js';
 import { type Node, probeOf, stage, start, step } from '../runtime/node.js';
-import { Ring } from '../runtime/ring.js';
 import type { Scope } from '../runtime/scope.js';
 import { section } from '../runtime/section.js';
-import type { Cancel } from '../runtime/timer.js';
+import { Ring } from '../structures/ring.js';
 import { Slot, slotStage } from './slot.js';
 
 /** A slot for the newest value, with the timer that releases it. */
@@ -104,28 +105,26 @@ export function throttle<T>(input: Node<T>, ms: number): Node<T> {
 export function rateLimit<T>(input: Node<T>, count: number, perMs: number): Node<T> {
   checkCount('rateLimit', 'count', count);
   checkPeriod('rateLimit', 'perMs', perMs);
-  return step('rateLimit', [count, perMs], input, (sink: Sink<T>, scope) => {
+  const node: Node<T> = step('rateLimit', [count, perMs], input, (sink: Sink<T>, scope) => {
     /** When each of the values in the current window stops counting. */
-    const expiries = new Ring<number>();
-    // Timers may fire a little early, so the clock has the last word.
-    const delay = (): number => {
-      const now = performance.now();
-      while (expiries.size && expiries.at(0) <= now) expiries.shift();
-      return expiries.size < count ? 0 : Math.ceil(expiries.at(0) - now);
+    const expiries = acrossRetries(scope, node, new Ring<number>());
+    const sleep = (ms: number): Promise<void> => scope.sleep(ms);
+    const timedSleep = probeOf(scope)?.callback(sleep) ?? sleep;
+    const push = (value: T): Wait => {
+      const time = now();
+      while (expiries.size && expiries.at(0) <= time) expiries.shift();
+      // Timers may fire a little early, so the clock is asked again.
+      if (expiries.size >= count) {
+        return scope.after(timedSleep(Math.ceil(expiries.at(0) - time)), () => push(value));
+      }
+      const wait = sink.push(value);
+      // Stamped afterwards, so the limit holds by the consumer's clock too.
+      expiries.push(now() + perMs);
+      return wait;
     };
-    const hold = async (): Promise<void> => {
-      for (let ms; !scope.closed && (ms = delay());) await scope.sleep(ms);
-    };
-    const timedHold = probeOf(scope)?.callback(hold) ?? hold;
-    return relay(sink, (value) =>
-      scope.after(delay() ? timedHold() : undefined, () => {
-        const wait = sink.push(value);
-        // Stamped afterwards, so the limit holds by the consumer's clock too.
-        expiries.push(performance.now() + perMs);
-        return wait;
-      }),
-    );
+    return relay(sink, push);
   });
+  return node;
 }
 
 export function timeout<T>(input: Node<T>, ms: number): Node<T> {
@@ -133,12 +132,13 @@ export function timeout<T>(input: Node<T>, ms: number): Node<T> {
   return stage('timeout', [ms], [input], (sink, parent, label) =>
     section(sink, parent, (exit, scope) => {
       let cancel: Cancel;
+      const expire = (): Wait => {
+        const error = new TimeoutError(`${label}: no item came within ${ms} ms`);
+        scope.close(error);
+        return exit.fail(lastFailure(error, label));
+      };
       const arm = (): undefined => {
-        cancel = scope.timer(ms, () => {
-          const error = new TimeoutError(`${label}: no item came within ${ms} ms`);
-          scope.close(error);
-          return exit.fail(failure(error, label));
-        });
+        cancel = scope.timer(ms, expire, startDeadline);
       };
       const untimed = (deliver: () => Wait): Wait => {
         cancel();

@@ -1,3 +1,4 @@
+import { abortError } from '../host/signal.js';
 import { checkType } from '../model/checks.js';
 import type { Context } from '../model/types.js';
 import { type Node, stage, start } from '../runtime/node.js';
@@ -16,7 +17,7 @@ function lend<T>(input: Node<T>, owner: Scope): Node<T> {
     const detach = reader.onClose(() => scope.close(reader.reason));
     const unwatch = owner.onClose(() => {
       if (reader.run === owner.run || reader.closed) return;
-      reader.run.abort(owner.reason ?? AbortSignal.abort().reason);
+      reader.run.abort(owner.reason ?? abortError());
     });
     return scope.after(start(input, sink, scope), () => {
       for (const cancel of [dismiss, detach, unwatch]) cancel();
@@ -36,7 +37,7 @@ export function transform<T, U, C>(
     section(sink, parent, (exit, scope) => {
       const call = (_: undefined, __: number, context: Context): unknown =>
         fn(wrap(lend(input, scope)), context);
-      return inners<undefined, U>(call, scope, label)(exit, scope, undefined);
+      return inners<undefined, U>(call, scope, label)(exit, scope, undefined, true);
     }),
   );
 }

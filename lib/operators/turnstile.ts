@@ -1,6 +1,6 @@
 import type { Wait } from '../model/sink.js';
-import { Bell } from '../runtime/bell.js';
 import type { Scope } from '../runtime/scope.js';
+import { Bell } from '../structures/bell.js';
 
 /** Lets several producers share one consumer, an item at a time, with no buffer. */
 export class Turnstile {

@@ -1,6 +1,6 @@
+import type { Cancel } from '../model/sink.js';
 import type { Context } from '../model/types.js';
 import type { Scope } from './scope.js';
-import type { Cancel } from './timer.js';
 
 /**
  * The context of one call of a callback, or of one source. A real signal costs microseconds, so
@@ -10,31 +10,54 @@ export class Call implements Context {
   /** Whether it belongs to one call for good. Until then, a step may give it to the next call. */
   used: boolean;
   /** Unset once the work has finished in peace. */
-  private scope: Scope | undefined;
-  private made: { signal: AbortSignal; detach: Cancel | undefined } | undefined;
+  scope: Scope | undefined;
+  /** What few calls need. */
+  private rest: Rest | undefined;
 
-  constructor(scope: Scope, used = true) {
+  constructor(scope: Scope | undefined, used = true) {
     this.used = used;
     this.scope = scope;
-    this.made = undefined;
+    this.rest = undefined;
   }
 
   get signal(): AbortSignal {
-    if (!this.made) {
+    const rest = (this.rest ??= {});
+    if (!rest.controller) {
+      const { scope } = this;
+      const controller = (rest.controller = new AbortController());
       this.used = true;
-      const scope = this.scope;
-      const controller = new AbortController();
-      const detach = scope?.onClose(() => controller.abort(scope.reason));
-      this.made = { signal: controller.signal, detach };
+      if (rest.expiry) controller.abort(rest.expiry);
+      else rest.detach = scope?.onClose(() => controller.abort(scope.reason));
     }
-    return this.made.signal;
+    return rest.controller.signal;
   }
 
   /** From now on the signal never aborts. Returns false if the work was cut short first. */
   finish(): boolean {
     if (this.scope?.closed) return false;
     this.scope = undefined;
-    this.made?.detach?.();
+    this.rest?.detach?.();
+    this.rest?.heir?.finish();
     return true;
   }
+
+  /** Cuts this call short, and nothing else in its scope. */
+  expire(error: Error): void {
+    const rest = (this.rest ??= {});
+    rest.expiry = error;
+    this.finish();
+    rest.controller?.abort(error);
+  }
+
+  /** Makes the signal of `attempt` last as long as this call's. */
+  adopt(attempt: Call): void {
+    (this.rest ??= {}).heir = attempt;
+  }
+}
+
+interface Rest {
+  controller?: AbortController;
+  detach?: Cancel | undefined;
+  expiry?: Error;
+  heir?: Call;
 }

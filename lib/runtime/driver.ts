@@ -1,12 +1,13 @@
+import type { Inlet } from '../host/inlet.js';
+import { checkResult } from '../host/iterator.js';
+import { guardPromises } from '../host/promise.js';
 import { isThenable, noop } from '../model/awaitable.js';
-import { failure, type Sink, type Wait } from '../model/sink.js';
+import { failure, lastFailure, type Sink, type Wait } from '../model/sink.js';
 import { Call } from './call.js';
-import { guardPromises } from './guard.js';
 import { probeOf } from './node.js';
 import type { Scope } from './scope.js';
-import { repeat, resume } from './section.js';
+import { resume } from './section.js';
 import { asStep } from './steps.js';
-import { INTERRUPT, type SourceIterator } from './streams.js';
 
 /**
  * Pulls the items of one source, each when the sink is ready for it, and closes the source.
@@ -22,22 +23,25 @@ export class Driver<T> {
   readonly label: string;
   /** The item that this source was made from, for the origin of its failures. */
   private readonly input: unknown;
+  /** Whether its stage has nothing more to give once this source is over. */
+  private readonly isLast: boolean;
   /** The next position in an array. */
   private index = 0;
   private guarded = false;
 
-  constructor(sink: Sink<T>, scope: Scope, label: string, input?: unknown) {
+  constructor(sink: Sink<T>, scope: Scope, label: string, isLast = true, input?: unknown) {
     this.sink = sink;
     this.scope = scope;
     this.call = new Call(scope);
     this.label = label;
+    this.isLast = isLast;
     this.input = input;
   }
 
   /** Ends the source with a failure. */
   throw(error: unknown): Wait {
     this.call.finish();
-    return this.fail(error);
+    return this.fail(error, this.isLast ? lastFailure : failure);
   }
 
   /** Saves the iterator, and a result object for each item. */
@@ -47,86 +51,59 @@ export class Driver<T> {
     return wait && this.resumeArray(items, wait);
   }
 
-  iterator(iterator: Iterator<unknown>): Wait {
+  /** Callbacks rather than `await`, which would add a promise for each item. */
+  read(inlet: Inlet): Wait {
     const { scope } = this;
-    const reader = this.timed(iterator);
+    // Lets a monitor see how long `next` holds the thread.
+    const timed = probeOf(scope)?.within(() => inlet.next());
+    let reading: Wait;
     let ended = false;
-    const dismiss = scope.defer(() => ended || iterator.return?.());
-    const end = (): void => {
+    /** Stands for the rest of the work, once there has been a wait. */
+    let rest: Wait;
+    let resolve: ((last: Wait) => void) | undefined;
+
+    const release = (): unknown => inlet.release?.();
+    const dismiss = scope.defer(() => (ended ? release() : inlet.close(reading)));
+    const end = (last: () => Wait): void => {
       ended = true;
       dismiss();
       this.call.finish();
+      const wait = scope.after(scope.closed ? undefined : scope.cleanUp(release), last);
+      if (resolve) resolve(wait);
+      else rest = wait;
     };
-    return repeat(scope, () => {
+    const onError = (error: unknown): void => {
+      reading = undefined;
+      if (scope.closed) scope.suppress(error);
+      end(() => this.throw(error));
+    };
+    /** Tells whether the next item may be read at once. */
+    const accept = (result: IteratorResult<unknown>): unknown => {
+      if (result.done) return end(noop);
+      const wait = this.emit(result.value);
+      return wait ? void wait.then(pull) : true;
+    };
+    const onResult = (result: IteratorResult<unknown>): void => {
+      reading = undefined;
       try {
-        while (!ended && !scope.closed) {
-          const result = reader.next();
-          const wait = result.done ? end() : this.emit(result.value);
-          if (wait) return wait;
+        if (accept(checkResult(result))) pull();
+      } catch (error) {
+        onError(error);
+      }
+    };
+    const pull = (): void => {
+      try {
+        while (!scope.closed) {
+          const result = timed ? timed() : inlet.next();
+          if (result instanceof Promise) return void (reading = result.then(onResult, onError));
+          if (!accept(result)) return;
         }
       } catch (error) {
-        end();
-        return this.throw(error);
+        onError(error);
       }
-      return undefined;
-    });
-  }
-
-  /** Callbacks rather than `await`, which would add a promise for each item. */
-  asyncIterator(iterator: SourceIterator<unknown>): Promise<void> {
-    const { scope } = this;
-    const reader = this.timed(iterator);
-    let reading: Wait;
-    let ended = false;
-
-    const close = (): unknown => ended || iterator.return?.();
-    const stop = async (): Promise<unknown> => {
-      const { grace } = scope.run;
-      const pending = reading;
-      const interrupting = iterator[INTERRUPT]?.(!!pending);
-      if (interrupting) return pending ? grace.wait(interrupting) : interrupting;
-      if (!pending || (await grace.wait(pending))) return close();
-      return void pending.then(close).catch(noop);
     };
-    const dismiss = scope.defer(stop);
-
-    return new Promise((resolve) => {
-      const end = (last?: () => Wait): void => {
-        reading = undefined;
-        ended = true;
-        dismiss();
-        this.call.finish();
-        // A stream that has ended still holds its lock or its file.
-        const releasing = iterator[INTERRUPT] && !scope.closed ? scope.cleanUp(stop) : undefined;
-        resolve(scope.after(releasing, last ?? noop));
-      };
-      const onError = (error: unknown): void => end(() => this.throw(error));
-      const onResult = (result: IteratorResult<unknown>): void => {
-        reading = undefined;
-        try {
-          if (result.done) return end();
-          const wait = this.emit(result.value);
-          if (wait) void wait.then(read);
-          else read();
-        } catch (error) {
-          onError(error);
-        }
-      };
-      const read = (): void => {
-        try {
-          if (!scope.closed) reading = Promise.resolve(reader.next()).then(onResult, onError);
-        } catch (error) {
-          onError(error);
-        }
-      };
-      read();
-    });
-  }
-
-  /** Lets a monitor see how long `next` holds the thread. */
-  private timed<R>(iterator: { next(): R }): { next(): R } {
-    const probe = probeOf(this.scope);
-    return probe ? { next: probe.within(() => iterator.next()) } : iterator;
+    pull();
+    return ended || scope.closed ? rest : new Promise((done) => (resolve = done));
   }
 
   private advance(items: readonly unknown[]): Wait {
@@ -168,7 +145,7 @@ export class Driver<T> {
     );
   }
 
-  private fail(error: unknown): Wait {
-    return this.scope.closed ? undefined : this.sink.fail(failure(error, this.label, this.input));
+  private fail(error: unknown, kind = failure): Wait {
+    return this.scope.closed ? undefined : this.sink.fail(kind(error, this.label, this.input));
   }
 }

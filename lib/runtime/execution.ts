@@ -1,17 +1,16 @@
-import { isObject } from '../model/awaitable.js';
-import { checkAtLeast, checkSignal, isSignal, mistake } from '../model/checks.js';
+import { checkSignal, isSignal, onAbort } from '../host/signal.js';
+import { isObject, noop } from '../model/awaitable.js';
+import { checkAtLeast, checkType, mistake } from '../model/checks.js';
 import { err, ok, type Result } from '../model/result.js';
-import type { Failure, Sink, Wait } from '../model/sink.js';
+import type { Cancel, Failure, Sink, Wait } from '../model/sink.js';
 import type { Run, RunOptions } from '../model/types.js';
-import { onAbort } from './abort.js';
+import { Trampoline } from '../structures/trampoline.js';
 import { Grace } from './grace.js';
 import { type Node, start } from './node.js';
 import { Pacer } from './pacer.js';
 import { reserve } from './resources.js';
 import { type RunState, Scope } from './scope.js';
 import { whenOver } from './section.js';
-import type { Cancel } from './timer.js';
-import { Trampoline } from './trampoline.js';
 
 const DEFAULT_GRACE_MS = 100;
 
@@ -25,13 +24,14 @@ export interface Watcher {
 export function runOptions(method: string, run: Run = {}): RunOptions {
   if (isSignal(run)) return { signal: run };
   if (!isObject(run)) throw mistake(method, 'run', run, 'an AbortSignal or options');
-  const { signal, graceMs, monitor } = run as RunOptions;
-  if (signal !== undefined) checkSignal(method, 'signal', signal);
+  const { signal, graceMs, monitor, onSuppressed } = run as RunOptions;
+  checkSignal(method, signal);
+  if (onSuppressed !== undefined) checkType(method, 'onSuppressed', onSuppressed);
   if (graceMs !== undefined) checkAtLeast(method, 'graceMs', graceMs);
   if (monitor !== undefined && !(isObject(monitor) && 'watch' in monitor)) {
     throw mistake(method, 'monitor', monitor, 'a Monitor');
   }
-  return { signal, graceMs, monitor };
+  return { signal, graceMs, monitor, onSuppressed };
 }
 
 /** One execution of a graph. It settles when its root scope is clean, with its first error if any. */
@@ -74,7 +74,7 @@ export class Execution implements RunState {
     const { scope } = this;
     const { signal, monitor } = this.#options;
     if (node.resources) reserve(node.resources, scope);
-    if (signal) this.#unwatch = onAbort(signal, () => this.abort(signal.reason));
+    if (signal) this.#unwatch = onAbort(signal, (reason) => this.abort(reason));
     try {
       const running = monitor
         ? (monitor as unknown as Watcher).watch(node, sink, scope, terminal)
@@ -88,8 +88,26 @@ export class Execution implements RunState {
 
   /** Ends the run with an error. Resting sources still get all the time they need to close. */
   fail(error: unknown, reason?: unknown): void {
-    this.outcome ??= err(error);
+    if (!this.outcome) {
+      this.outcome = err(error);
+      if (this.broken) this.suppress(this.broken.error);
+    } else if (error !== reason) this.suppress(error);
     this.scope.close(reason);
+  }
+
+  break(error: unknown): void {
+    if (this.outcome || this.broken) this.suppress(error);
+    this.broken ??= { error, stage: '', input: undefined, fatal: true };
+  }
+
+  /** Never inside somebody's `abort()`, and never the error that the terminal rejects with. */
+  suppress(error: unknown): void {
+    const { onSuppressed } = this.#options;
+    const first = this.outcome ?? this.broken;
+    if (!onSuppressed || (first && 'error' in first && first.error === error)) return;
+    Promise.resolve()
+      .then(() => onSuppressed(error))
+      .catch(noop);
   }
 
   abort(reason: unknown): void {

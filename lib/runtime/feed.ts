@@ -1,5 +1,5 @@
 import type { Failure, Sink, Wait } from '../model/sink.js';
-import { Bell } from './bell.js';
+import { Bell } from '../structures/bell.js';
 import { probeOf } from './node.js';
 import type { Scope } from './scope.js';
 import { section } from './section.js';

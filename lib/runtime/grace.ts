@@ -1,4 +1,5 @@
-import { type Cancel, startTimer } from './timer.js';
+import { startTimer } from '../host/clock.js';
+import type { Cancel } from '../model/sink.js';
 
 /** Bounds how long one run waits for work that it has told to stop. */
 export class Grace {

@@ -1,15 +1,15 @@
 import { isObject } from '../model/awaitable.js';
 import type { Sink, Wait } from '../model/sink.js';
+import { STACK_BUDGET } from '../structures/trampoline.js';
 import type { Resources } from './resources.js';
-import type { Scope } from './scope.js';
-import { STACK_BUDGET } from './trampoline.js';
+import type { Local, Scope } from './scope.js';
 
 /**
  * Where a Cascade keeps its node. The symbol is registered, so that the ESM and CommonJS builds
  * run each other's nodes. Raise its number when `Node`, `Sink` or `Scope` changes shape: copies of
  * the package that differ then read each other as plain async iterables.
  */
-export const NODE = Symbol.for('cascade-streams.node.1');
+export const NODE = Symbol.for('cascade-streams.node.2');
 
 /** A deeper graph is almost always a chain that a loop has extended by mistake. */
 const MAX_DEPTH = 1000;
@@ -29,7 +29,7 @@ export interface Node<T = unknown> {
   /** As given. `inputsOf` resolves folds. */
   readonly inputs: readonly Node[];
   readonly depth: number;
-  /** The streams and pipes here and upstream. */
+  /** The streams, pipes and signals here and upstream. */
   readonly resources: Resources | undefined;
   /** Whether an item may still read from upstream after it is handed on, as those of `runs` do. */
   readonly lends: boolean;
@@ -56,8 +56,11 @@ export interface Holder {
 
 export type Producer<T, A extends unknown[]> = (sink: Sink<T>, scope: Scope, ...args: A) => Wait;
 
+/** The probe of the stage that runs in a scope, if the run has a monitor. */
+export const PROBE: Local<Probe | undefined> = 'probe';
+
 export function probeOf(scope: Scope): Probe | undefined {
-  return scope.probe as Probe | undefined;
+  return scope.get(PROBE);
 }
 
 export function nodeIn<T>(value: unknown): Node<T> | undefined {

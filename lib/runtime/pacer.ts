@@ -1,9 +1,13 @@
+import { fakeTime } from '../host/fake-timers.js';
+import { nextTask, workTime } from '../host/turn.js';
 import type { Wait } from '../model/sink.js';
 
 /** A run that has gone on this long asks the event loop for a turn, and works on meanwhile. */
 const ASK_AFTER_MS = 4;
 /** If the turn has not come this much later, the loop is blocked and runs stand back. */
 const YIELD_AFTER_MS = 5;
+/** A test clock runs on while a run stands back, so a busy machine must not be reason enough. */
+const YIELD_IN_TESTS_MS = 100;
 /** What a run may still use then, so that a busy neighbour cannot starve it. */
 const SHARE_MS = 0.5;
 /** Reading the clock costs as much as several items, so quick items share one reading. */
@@ -14,27 +18,21 @@ const MAX_STRIDE = 64;
  */
 const PROBATION = 2048;
 
-// Taken at load, so that fake timers neither stop the pacer nor trigger it.
-const clock = performance;
-const realTimeout = setTimeout;
+/**
+ * Since when a run has been asking for a turn that has not come. Runs share only this knowledge,
+ * and each waits for a turn of its own: on workerd, one that a finished request asked for never comes.
+ */
+let blockedSince: number | undefined;
+/** Counts the changes of `blockedSince`. */
+let epoch = 0;
 
-/** The turn that has been asked for and has not come yet. All runs share it. */
-let turn: Promise<void> | undefined;
-let askedAt = 0;
-
-/** Resolves after a whole round of the event loop. In Node, one task can come before the timers. */
-export function nextTurn(): Promise<void> {
-  return nextTask().then(nextTask);
+function isOverdue(blockedMs: number): boolean {
+  return blockedMs > YIELD_AFTER_MS && (blockedMs > YIELD_IN_TESTS_MS || fakeTime() === undefined);
 }
 
-function nextTask(): Promise<void> {
-  return new Promise((resolve) => {
-    if (typeof MessageChannel === 'undefined') return void realTimeout(resolve);
-    // Unlike a timer, a message is not delayed by nesting or in a background tab.
-    const { port1, port2 } = new MessageChannel();
-    port1.onmessage = () => resolve(port1.close());
-    port2.postMessage(0);
-  });
+function setBlocked(since: number | undefined): void {
+  blockedSince = since;
+  epoch++;
 }
 
 /** Keeps the event loop turning beside a run that never has to wait. */
@@ -45,9 +43,10 @@ export class Pacer {
   #probation = 0;
   #stride = 1;
   #checkedAt = 0;
-  /** When this run first saw `#turn` as the pending turn. */
+  /** The epoch that this run last saw, and when it first saw it. */
+  #epoch = -1;
   #since = 0;
-  #turn: Wait | null = null;
+  #turn: Wait;
 
   /** Every loop passes each item's wait through here. Returns it, made longer if a turn is due. */
   pace(wait?: Wait): Wait {
@@ -55,27 +54,38 @@ export class Pacer {
   }
 
   #check(wait: Wait): Wait {
-    const now = clock.now();
-    const gap = this.#turn === null ? 0 : now - this.#checkedAt;
+    const time = workTime();
+    const gap = this.#epoch < 0 ? 0 : time - this.#checkedAt;
     if (gap > (this.#probation ? SHARE_MS : ASK_AFTER_MS)) this.#probation = PROBATION;
     else if (this.#probation) this.#probation--;
     const wary = this.#probation || gap > SHARE_MS;
     this.#countdown = this.#stride = wary ? 1 : Math.min(this.#stride * 4, MAX_STRIDE);
-    this.#checkedAt = now;
-    if (this.#turn !== turn) {
-      this.#turn = turn;
-      this.#since = now;
-    }
-    const worked = now - this.#since;
-    if (!turn && worked > ASK_AFTER_MS) {
-      askedAt = now;
-      this.#turn = turn = nextTurn().then(() => (turn = undefined));
-    } else if (turn && worked > SHARE_MS && now - askedAt > YIELD_AFTER_MS) {
+    this.#checkedAt = time;
+    if (this.#epoch !== epoch) this.#since = time;
+    const worked = time - this.#since;
+    if (blockedSince === undefined) {
+      if (worked > ASK_AFTER_MS) {
+        setBlocked(time);
+        void this.#ask();
+      }
+    } else if (worked > SHARE_MS && isOverdue(time - blockedSince)) {
+      const turn = (this.#turn ??= this.#ask()
+        .then(nextTask)
+        .then(() => (this.#turn = undefined)));
       // Every other loop of this run stops at its next item too, which keeps their order.
       this.#countdown = 0;
       this.onPause?.(turn);
       return wait ? wait.then(() => turn) : turn;
     }
+    this.#epoch = epoch;
     return wait;
+  }
+
+  /** A task that was asked for while the loop was blocked shows, as it comes, that it turns again. */
+  #ask(): Promise<void> {
+    const asked = epoch;
+    return nextTask().then(() => {
+      if (asked === epoch) setBlocked(undefined);
+    });
   }
 }

@@ -1,9 +1,9 @@
 import { BufferOverflowError } from '../model/errors.js';
-import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
+import { type Failure, lastFailure, type Sink, type Wait } from '../model/sink.js';
 import type { Overflow } from '../model/types.js';
+import { Ring } from '../structures/ring.js';
 import { EMPTY, END, Failed, Feed, type Polled } from './feed.js';
 import { type Node, start } from './node.js';
-import { Ring } from './ring.js';
 import type { Scope } from './scope.js';
 import { whenOver } from './section.js';
 
@@ -88,7 +88,7 @@ export class Queue<T> extends Feed<T> implements Sink<T> {
 
   protected overflowed(): false {
     const message = `${this.#label}: the buffer of ${this.capacity} items overflowed`;
-    this.end(failure(new BufferOverflowError(message), this.#label));
+    this.end(lastFailure(new BufferOverflowError(message), this.#label));
     return false;
   }
 }

@@ -1,10 +1,12 @@
-import { isObject, noop } from '../model/awaitable.js';
-import type { Failure, Wait } from '../model/sink.js';
-import { Bell } from './bell.js';
+import { type startDeadline, startTimer } from '../host/clock.js';
+import type { Owner } from '../host/inlet.js';
+import { isEcho } from '../host/signal.js';
+import { isThenable, noop } from '../model/awaitable.js';
+import type { Cancel, Failure, Wait } from '../model/sink.js';
+import { Bell } from '../structures/bell.js';
+import { Trampoline } from '../structures/trampoline.js';
 import type { Grace } from './grace.js';
 import type { Pacer } from './pacer.js';
-import { type Cancel, startTimer } from './timer.js';
-import { Trampoline } from './trampoline.js';
 
 /** For walks through the tree. Not a run's own, so that closing never waits behind a deep push. */
 const stack = new Trampoline();
@@ -16,24 +18,28 @@ export interface RunState {
   readonly stack: Trampoline;
   /** The first error in clean-up. */
   broken: Failure | undefined;
+  readonly scope: Scope;
   abort(reason: unknown): void;
+  /** Takes an error in clean-up. */
+  break(error: unknown): void;
+  suppress(error: unknown): void;
 }
+
+/** The name of a value that a scope hands down to its children. */
+export type Local<T> = string & { readonly type?: T };
 
 /**
  * The lifetime of a part of a run. Scopes form a tree, and each moves one way: open, closed (no
  * further read, call or item), clean (its busy work, clean-ups and children are done).
  */
-export class Scope {
+export class Scope implements Owner {
   readonly run: RunState;
   closed = false;
   /** What the signals of work in this scope abort with. */
   reason: unknown;
-  /** The `Probe` of the stage that runs here, if the run has a monitor. Children inherit it. */
-  probe: unknown;
-  /** Whether `retry` has run this part before. Children inherit it. */
-  isRetry = false;
+  #locals: Readonly<Record<string, unknown>> | undefined;
   readonly #onClean: () => void;
-  #hooks: Set<() => void> | undefined;
+  #hooks: Set<(ended: boolean) => void> | undefined;
   /** What keeps it from being clean: being open, each child and each clean-up. */
   #holds = 1;
   #busy = 0;
@@ -52,21 +58,35 @@ export class Scope {
       detach();
       void stack.call(release);
     });
-    const detach = this.onClose(() => void stack.call(() => child.close(this.reason)));
-    child.probe = this.probe;
-    child.isRetry = this.isRetry;
+    const detach = this.#onShut(
+      (ended) => void stack.call(() => (ended ? child.end() : child.close(this.reason))),
+    );
+    child.#locals = this.#locals;
     return child;
+  }
+
+  get<T>(local: Local<T>): T | undefined {
+    return this.#locals?.[local] as T | undefined;
+  }
+
+  /** Sets a value for this scope, and for the children that it gets from now on. */
+  set<T>(local: Local<T>, value: T): void {
+    this.#locals = { ...this.#locals, [local]: value };
   }
 
   /** Cuts the work in this scope short. */
   close(reason?: unknown): void {
-    if (this.#shut(reason)) void this.#windDown();
+    if (this.#shut(false, reason)) void this.#windDown();
   }
 
-  /** Closes the scope because its work has returned. With nothing to wait for, it is clean at once. */
+  /** Closes the scope from outside its callbacks. With nothing to wait for, it is clean at once. */
   end(): void {
     if (this.#busy) this.close();
-    else if (this.#shut()) this.#release();
+    else if (this.#shut(true)) this.#release();
+  }
+
+  get isClean(): boolean {
+    return !this.#holds;
   }
 
   /** Over when the scope is clean. */
@@ -76,12 +96,7 @@ export class Scope {
 
   /** Calls `hook` as the scope closes, or now if it has. A hook must not throw. */
   onClose(hook: () => void): Cancel {
-    if (this.closed) {
-      hook();
-      return noop;
-    }
-    const hooks = (this.#hooks ??= new Set()).add(hook);
-    return () => hooks.delete(hook);
+    return this.#onShut(() => hook());
   }
 
   /** Keeps the scope from being clean until the returned function is called. */
@@ -99,7 +114,7 @@ export class Scope {
     const closing = new Bell();
     let release: () => void;
     void closing.wait().then(() => {
-      void this.cleanUp(task, (error) => this.#isCancellation(error));
+      void this.cleanUp(task, (error) => isEcho(error, this.reason));
       release();
     });
     return this.onClose(() => {
@@ -109,19 +124,32 @@ export class Scope {
   }
 
   /** Runs `task` now. It is awaited in full unless the run aborts, and its error breaks the run. */
-  async cleanUp(task: () => unknown, excuses?: (error: unknown) => boolean): Promise<void> {
-    const leftBehind = !this.#holds;
-    const attempt = async (): Promise<void> => {
-      try {
-        await task();
-      } catch (error) {
-        if (leftBehind || excuses?.(error)) return;
-        this.run.broken ??= { error, stage: '', input: undefined, fatal: true };
-      }
+  cleanUp(task: () => unknown, excuses?: (error: unknown) => boolean): Wait {
+    let leftBehind = !this.#holds;
+    const onError = (error: unknown): undefined => {
+      if (leftBehind) this.suppress(error);
+      else if (!excuses?.(error)) this.run.break(error);
     };
-    const release = this.hold();
-    await this.run.grace.wait(attempt(), Infinity);
-    release();
+    try {
+      const work = task();
+      if (!isThenable(work)) return undefined;
+      const release = this.hold();
+      return this.run.grace.wait(Promise.resolve(work).catch(onError), Infinity).then(() => {
+        leftBehind = true;
+        release();
+      });
+    } catch (error) {
+      return onError(error);
+    }
+  }
+
+  grace(work: PromiseLike<unknown>): Promise<boolean> {
+    return this.run.grace.wait(work);
+  }
+
+  /** Takes the error of work here that nobody waits for any more, unless it only echoes the abort. */
+  suppress(error: unknown): void {
+    if (!isEcho(error, this.reason)) this.run.suppress(error);
   }
 
   /** Continues when `wait` is over, which may be now, unless the scope has closed by then. */
@@ -144,14 +172,15 @@ export class Scope {
       },
       (error: unknown) => {
         this.#rest();
+        if (this.closed) this.suppress(error);
         return onError(error);
       },
     );
   }
 
   /** A timer that closing the scope cancels. */
-  timer(ms: number, fire: () => unknown): Cancel {
-    const stop = startTimer(ms, () => {
+  timer(ms: number, fire: () => unknown, start: typeof startDeadline = startTimer): Cancel {
+    const stop = start(ms, () => {
       detach();
       fire();
     });
@@ -170,11 +199,20 @@ export class Scope {
     });
   }
 
-  #shut(reason?: unknown): boolean {
+  #onShut(hook: (ended: boolean) => void): Cancel {
+    if (this.closed) {
+      hook(false);
+      return noop;
+    }
+    const hooks = (this.#hooks ??= new Set()).add(hook);
+    return () => hooks.delete(hook);
+  }
+
+  #shut(ended: boolean, reason?: unknown): boolean {
     if (this.closed) return false;
     this.closed = true;
     this.reason = reason;
-    if (this.#hooks) for (const hook of this.#hooks) hook();
+    if (this.#hooks) for (const hook of this.#hooks) hook(ended);
     this.#hooks = undefined;
     return true;
   }
@@ -183,7 +221,7 @@ export class Scope {
     // A callback may have closed its own scope. It counts as busy only once it has returned.
     await Promise.resolve();
     if (this.#busy) {
-      await this.run.grace.wait((this.#changed ??= new Bell()).waitWhile(() => this.#busy));
+      await this.grace((this.#changed ??= new Bell()).waitWhile(() => this.#busy));
     }
     this.#release();
   }
@@ -196,11 +234,5 @@ export class Scope {
     if (--this.#holds) return;
     this.#changed?.ring();
     this.#onClean();
-  }
-
-  /** Work whose signal has aborted often throws that back while it cleans up. */
-  #isCancellation(error: unknown): boolean {
-    if (error === undefined) return false;
-    return error === this.reason || (isObject(error) && error.name === 'AbortError');
   }
 }

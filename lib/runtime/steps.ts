@@ -61,7 +61,12 @@ abstract class CallStep<T, R, U, F extends (...args: never[]) => Awaitable<R>> i
     return this.scope.track(result, accept, (error) => this.threw(error, value));
   }
 
-  protected threw(error: unknown, value: T): Wait {
+  protected threwNow(error: unknown, value: T): Wait {
+    if (this.scope.closed) this.scope.suppress(error);
+    return this.threw(error, value);
+  }
+
+  private threw(error: unknown, value: T): Wait {
     return this.endCall() ? this.next.fail(failure(error, this.label, value)) : undefined;
   }
 
@@ -88,7 +93,7 @@ export class MapStep<T, U> extends CallStep<T, U, U, Callback<T, Awaitable<U>>> 
     try {
       result = fn(value, this.index++, call);
     } catch (error) {
-      return this.threw(error, value);
+      return this.threwNow(error, value);
     }
     if (call.used || this.scope.closed || isThenable(result)) return this.settle(result, value);
     return this.nextStep === undefined ? this.next.push(result) : this.nextStep.push(result);
@@ -107,7 +112,7 @@ export class FilterStep<T> extends CallStep<T, unknown, T, Callback<T, unknown>>
     try {
       keep = fn(value, this.index++, call);
     } catch (error) {
-      return this.threw(error, value);
+      return this.threwNow(error, value);
     }
     if (call.used || this.scope.closed || isThenable(keep)) return this.settle(keep, value);
     if (!keep) return undefined;
@@ -143,7 +148,7 @@ export class FoldStep<T, S> extends CallStep<T, S, S, Reducer<S, T>> {
     try {
       state = fn(this.state, value, this.index++, call);
     } catch (error) {
-      return this.threw(error, value);
+      return this.threwNow(error, value);
     }
     if (call.used || this.scope.closed || isThenable(state)) return this.settle(state, value);
     return this.accept(state);

@@ -1,11 +1,10 @@
-import { checkSignal } from '../model/checks.js';
+import { checkSignal, onAbort, throwIfAborted } from '../host/signal.js';
 import { ClosedPipeError } from '../model/errors.js';
-import { failure } from '../model/sink.js';
-import { onAbort } from '../runtime/abort.js';
+import { type Cancel, lastFailure } from '../model/sink.js';
 import { EMPTY, END, Failed, Feed, type Polled } from '../runtime/feed.js';
-import { Ring } from '../runtime/ring.js';
 import type { Scope } from '../runtime/scope.js';
-import type { Cancel } from '../runtime/timer.js';
+import { List } from '../structures/list.js';
+import { Ring } from '../structures/ring.js';
 
 interface WaitingSend<T> {
   readonly value: T;
@@ -16,15 +15,16 @@ interface WaitingSend<T> {
 
 /** The state of a pipe: its buffer, and the sends that wait for room in it. */
 export class Channel<T> extends Feed<T> {
-  /** Aborts when the receiver has gone. */
-  readonly gone = new AbortController();
+  /** Made when it is first asked for, because aborting one costs microseconds. */
+  #gone: AbortController | undefined;
+  #reason: unknown;
   /** The receiver's label, once it runs. */
   #label: string | undefined;
   readonly #capacity: number;
   /** Saves a promise for each send that need not wait. */
   readonly #sent = Promise.resolve();
   #buffer = new Ring<T>();
-  readonly #waiting = new Ring<WaitingSend<T>>();
+  readonly #waiting = new List<WaitingSend<T>>();
   #state: 'open' | 'senderClosed' | 'receiverGone' = 'open';
   #failure: { error: unknown } | undefined;
   #receiverWaits = false;
@@ -36,6 +36,13 @@ export class Channel<T> extends Feed<T> {
 
   get size(): number {
     return this.#buffer.size;
+  }
+
+  /** Aborts when the receiver has gone. */
+  get signal(): AbortSignal {
+    this.#gone ??= new AbortController();
+    if (this.#state === 'receiverGone') this.#gone.abort(this.#reason);
+    return this.#gone.signal;
   }
 
   /** Whether it has, or has had, its one receiver. */
@@ -53,17 +60,16 @@ export class Channel<T> extends Feed<T> {
   send(value: T, signal?: AbortSignal): Promise<void> {
     if (signal === undefined && this.#offer(value, this.#capacity)) return this.#sent;
     return new Promise((resolve, reject) => {
-      if (signal !== undefined) checkSignal('send', 'signal', signal);
-      signal?.throwIfAborted();
+      checkSignal('send', signal);
+      throwIfAborted(signal);
       this.#checkOpen('send');
       if (this.#offer(value, this.#capacity)) return resolve();
-      const detach = onAbort(signal, () => {
-        this.#waiting.delete(send);
+      const detach = onAbort(signal, (reason) => {
+        this.#waiting.remove(place);
         detach();
-        reject(signal?.reason);
+        reject(reason);
       });
-      const send = { value, resolve, reject, detach };
-      this.#waiting.push(send);
+      const place = this.#waiting.push({ value, resolve, reject, detach });
       this.arrived.ring();
     });
   }
@@ -91,7 +97,8 @@ export class Channel<T> extends Feed<T> {
     this.#state = 'receiverGone';
     this.#buffer = new Ring();
     if (this.#waiting.size) this.#rejectWaiting(this.#closedError('send'));
-    this.gone.abort(reason);
+    this.#reason = reason;
+    this.#gone?.abort(reason);
   }
 
   poll(): Polled<T> {
@@ -106,7 +113,7 @@ export class Channel<T> extends Feed<T> {
     if (buffer.size) return buffer.shift();
     const failed = this.#failure;
     this.#failure = undefined;
-    if (failed) return new Failed(failure(failed.error, this.#label ?? 'pipe'));
+    if (failed) return new Failed(lastFailure(failed.error, this.#label ?? 'pipe'));
     return this.#state === 'open' ? EMPTY : END;
   }
 

@@ -1,5 +1,6 @@
 import { Cascade } from '../cascade.js';
-import { checkCount, checkSignal, checkType } from '../model/checks.js';
+import { checkSignal } from '../host/signal.js';
+import { checkCount, checkType } from '../model/checks.js';
 import type { BufferOptions, Source } from '../model/types.js';
 import { toNode } from '../operators/create.js';
 import { junction } from '../runtime/feed.js';
@@ -39,7 +40,7 @@ export class FanOut<T> extends Cascade<T> implements AsyncDisposable {
     const input = toNode<T>('FanOut', 'source', source);
     checkType('FanOut', 'options', options, 'object');
     const { signal, autoClose = true, clone, replay = 0 } = options;
-    if (signal !== undefined) checkSignal('FanOut', 'signal', signal);
+    checkSignal('FanOut', signal);
     checkType('FanOut', 'autoClose', autoClose, 'boolean');
     if (clone !== undefined) checkType('FanOut', 'clone', clone);
     checkCount('FanOut', 'replay', replay, 0);

@@ -1,12 +1,14 @@
+import { onAbort } from '../host/signal.js';
 import { SourceConsumedError } from '../model/errors.js';
 import type { Result } from '../model/result.js';
-import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
-import { onAbort } from '../runtime/abort.js';
-import { Bell } from '../runtime/bell.js';
-import type { Node } from '../runtime/node.js';
-import { Ring } from '../runtime/ring.js';
+import { type Failure, failure, lastFailure, type Sink, type Wait } from '../model/sink.js';
+import { ATTEMPT } from '../runtime/attempt.js';
 import { Execution } from '../runtime/execution.js';
-import type { Scope } from '../runtime/scope.js';
+import { successors } from '../runtime/handover.js';
+import { type Node, PROBE, probeOf } from '../runtime/node.js';
+import type { RunState, Scope } from '../runtime/scope.js';
+import { Bell } from '../structures/bell.js';
+import { Ring } from '../structures/ring.js';
 import type { Buffering } from './options.js';
 import { Subscriber } from './subscriber.js';
 
@@ -35,13 +37,21 @@ export class Hub<T> implements Sink<T> {
   #started = false;
   /** Whether the source has stopped short: at a failure, or because the last subscriber left. */
   #cutOff = false;
+  /** The failure that the replay stops at, and the subscribers that came after it. */
+  #last: { failure: Failure; late: WeakSet<Subscriber<T>> } | undefined;
+  /** The run of the subscriber that left last. */
+  #lastRun: RunState | undefined;
   /** Set when the source's run has ended clean. */
   #outcome: Result<void> | undefined;
 
   constructor(source: Node<T>, settings: HubSettings<T>) {
     this.#source = source;
     this.#settings = settings;
-    this.#execution = new Execution({ signal: settings.signal }, (outcome) => {
+    const onSuppressed = (error: unknown): void => {
+      const [first] = this.subscribers;
+      (first?.intake.run ?? this.#lastRun)?.suppress(error);
+    };
+    this.#execution = new Execution({ signal: settings.signal, onSuppressed }, (outcome) => {
       this.#outcome = outcome;
       for (const subscriber of this.subscribers) this.#dismiss(subscriber);
     });
@@ -54,17 +64,18 @@ export class Hub<T> implements Sink<T> {
   subscribe(scope: Scope, label: string): Subscriber<T> {
     const { buffer, overflow, signal, autoClose } = this.#settings;
     const subscriber = new Subscriber<T>(scope, label, buffer + this.#recent.size, overflow);
-    scope.onClose(onAbort(signal, () => scope.run.abort(signal?.reason)));
+    scope.onClose(onAbort(signal, (reason) => scope.run.abort(reason)));
     for (const value of this.#recent.toArray()) this.#give(subscriber, value);
+    this.#last?.late.add(subscriber);
     if (!this.#started) {
       // The source's stages report to the monitor of the run that starts them.
-      this.#execution.scope.probe = scope.probe;
+      this.#execution.scope.set(PROBE, probeOf(scope));
       this.#label = label;
       // With nobody subscribed yet, a first item that is ready waits for all of this tick's.
       this.#start();
     }
     if (this.closed) {
-      subscriber.end(this.#refusal(subscriber));
+      subscriber.end(this.#ending(subscriber));
       return subscriber;
     }
 
@@ -73,13 +84,24 @@ export class Hub<T> implements Sink<T> {
     subscriber.intake.onClose(() => {
       this.subscribers.delete(subscriber);
       subscriber.space.ring();
+      this.#lastRun = scope.run;
+      if (!autoClose) return;
+      // `flatMapLatest` may be replacing the only subscriber, and must not wait for this.
+      const replaced = successors();
+      void (replaced ? scope.run.scope : subscriber.intake).cleanUp(async () => {
+        await replaced;
+        if (!this.subscribers.size) await this.#closeWith(scope);
+      });
     });
-    // Decided a microtask later, so that `flatMapLatest` can replace the only subscriber.
-    subscriber.intake.defer(() => autoClose && !this.subscribers.size && this.#closeWith(scope));
     return subscriber;
   }
 
   close(): Promise<void> {
+    if (!this.closed && !this.#last?.failure.ended) this.#last = undefined;
+    return this.#stop();
+  }
+
+  #stop(): Promise<void> {
     const closing = this.#execution.close();
     if (!this.#started) this.#start();
     return closing;
@@ -88,6 +110,7 @@ export class Hub<T> implements Sink<T> {
   push(value: T): Wait {
     if (!this.subscribers.size) return this.#hold(() => this.push(value));
     this.#cutOff = false;
+    this.#last = undefined;
     let pause = false;
     for (const subscriber of this.subscribers) pause = this.#give(subscriber, value) || pause;
     if (this.#settings.replay) this.#remember(value);
@@ -100,6 +123,7 @@ export class Hub<T> implements Sink<T> {
   fail(failed: Failure): Wait {
     if (!this.subscribers.size) return this.#hold(() => this.fail(failed));
     this.#cutOff = true;
+    if (this.#settings.replay) this.#last = { failure: failed, late: new WeakSet() };
     for (const subscriber of this.subscribers) void subscriber.fail(failed);
     return this.#room();
   }
@@ -111,9 +135,9 @@ export class Hub<T> implements Sink<T> {
 
   /** Closes as a part of the last subscriber's run, and so within that run's grace period. */
   #closeWith(last: Scope): Promise<void> {
-    if (this.closed) return this.close();
+    if (this.closed) return this.#stop();
     this.#cutOff = true;
-    const closing = this.close();
+    const closing = this.#stop();
     void this.#execution.grace.follow(last.run.grace, closing);
     return closing;
   }
@@ -173,14 +197,17 @@ export class Hub<T> implements Sink<T> {
     } else {
       // Also for a subscriber that leaves before it has read that far.
       subscriber.intake.run.broken ??= broken;
-      subscriber.end(broken ?? this.#refusal(subscriber));
+      subscriber.end(broken ?? this.#ending(subscriber));
     }
   }
 
-  /** To a `retry`, a normal end would turn the failure that it is retrying into a short success. */
-  #refusal(subscriber: Subscriber<T>): Failure | undefined {
-    if (!this.#cutOff || !subscriber.intake.isRetry) return undefined;
+  /** A normal end would pass a replay that stopped at a failure, or a retry, off as a success. */
+  #ending(subscriber: Subscriber<T>): Failure | undefined {
+    if (!this.#cutOff || !subscriber.intake.get(ATTEMPT)?.repeated) {
+      const last = this.#last;
+      return last?.late.has(subscriber) ? last.failure : undefined;
+    }
     const message = 'A FanOut runs its source only once. To retry it, put retry inside the FanOut.';
-    return failure(new SourceConsumedError(message), this.#label);
+    return lastFailure(new SourceConsumedError(message), this.#label);
   }
 }

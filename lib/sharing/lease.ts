@@ -1,10 +1,9 @@
-import { checkSignal, checkType } from '../model/checks.js';
-import type { Failure } from '../model/sink.js';
+import { checkSignal, onAbort } from '../host/signal.js';
+import { checkType } from '../model/checks.js';
+import type { Cancel, Failure } from '../model/sink.js';
 import type { BufferOptions, Source } from '../model/types.js';
 import { toNode } from '../operators/create.js';
-import { onAbort } from '../runtime/abort.js';
-import { Bell } from '../runtime/bell.js';
-import type { Cancel } from '../runtime/timer.js';
+import { Bell } from '../structures/bell.js';
 import { type Buffering, buffering } from './options.js';
 import { Tenancy } from './tenancy.js';
 
@@ -62,7 +61,7 @@ export class Leaser implements AsyncDisposable {
    */
   constructor(invalidate: (lease: Lease) => void, signal?: AbortSignal) {
     checkType('Leaser', 'invalidate', invalidate);
-    if (signal !== undefined) checkSignal('Leaser', 'signal', signal);
+    checkSignal('Leaser', signal);
     this.#invalidate = invalidate;
     this.#signal = signal;
   }
@@ -170,7 +169,7 @@ export class Leaser implements AsyncDisposable {
     const signal = this.#signal;
     if (this.#alive.size || this.#unsettled.size) {
       if (signal?.aborted) return;
-      this.#unwatch ??= onAbort(signal, () => this.#evict((t) => t.abort(signal?.reason)));
+      this.#unwatch ??= onAbort(signal, (reason) => this.#evict((t) => t.abort(reason)));
     } else {
       this.#unwatch?.();
       this.#unwatch = undefined;

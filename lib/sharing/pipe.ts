@@ -2,10 +2,11 @@ import { type Cascade, wrap } from '../cascade.js';
 import { isThenable } from '../model/awaitable.js';
 import { checkCount, checkType } from '../model/checks.js';
 import { SourceConsumedError } from '../model/errors.js';
-import { failure } from '../model/sink.js';
+import { lastFailure } from '../model/sink.js';
 import type { Awaitable } from '../model/types.js';
 import { junction } from '../runtime/feed.js';
 import { stage } from '../runtime/node.js';
+import type { Scope } from '../runtime/scope.js';
 import { Channel } from './channel.js';
 
 /** The sending half of a pipe. Its methods may be passed around on their own. */
@@ -33,7 +34,9 @@ function senderOf<T>(channel: Channel<T>): PipeSender<T> {
     trySend: (value) => channel.trySend(value),
     close: (error) =>
       error === undefined || error === null ? channel.close() : channel.fail(error),
-    signal: channel.gone.signal,
+    get signal() {
+      return channel.signal;
+    },
   };
 }
 
@@ -57,11 +60,11 @@ export function pipe<T>(bufferSize = 0): [sender: PipeSender<T>, receiver: Casca
     if (!channel.taken) return junction(sink, parent, (scope) => channel.receive(scope, label));
     const message =
       'A pipe can be read only once. To run it again, pass a function to fromStreamer.';
-    return sink.fail(failure(new SourceConsumedError(message), label));
+    return sink.fail(lastFailure(new SourceConsumedError(message), label));
   });
   // A run that ends before it reaches the pipe must not leave its senders waiting.
-  const release = (): void => void (channel.taken || channel.leave());
-  return [senderOf(channel), wrap({ ...receiver, resources: release })];
+  const resources = (scope: Scope): unknown => scope.defer(() => channel.taken || channel.leave());
+  return [senderOf(channel), wrap({ ...receiver, resources })];
 }
 
 /**

@@ -1,10 +1,10 @@
 import { noop } from '../model/awaitable.js';
 import type { Result } from '../model/result.js';
 import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
+import { Execution } from '../runtime/execution.js';
 import { EMPTY, END, Failed } from '../runtime/feed.js';
 import type { Node } from '../runtime/node.js';
 import { Queue } from '../runtime/queue.js';
-import { Execution } from '../runtime/execution.js';
 import { Scope } from '../runtime/scope.js';
 import type { Buffering } from './options.js';
 

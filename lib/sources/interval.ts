@@ -1,4 +1,5 @@
 import { type Cascade, wrap } from '../cascade.js';
+import { now } from '../host/clock.js';
 import { checkPeriod } from '../model/checks.js';
 import { stage } from '../runtime/node.js';
 
@@ -15,12 +16,12 @@ export function interval(ms: number): Cascade<number> {
   checkPeriod('interval', 'ms', ms);
   return wrap(
     stage<number>('interval', [ms], [], async (sink, scope) => {
-      const origin = performance.now();
+      const origin = now();
       for (let count = 0, beat = 1; ; count++) {
-        const early = origin + beat * ms - performance.now();
+        const early = origin + beat * ms - now();
         await (early > 0 ? scope.sleep(Math.ceil(early)) : scope.run.pacer.pace());
         if (scope.closed) return;
-        beat = Math.max(beat, Math.floor((performance.now() - origin) / ms)) + 1;
+        beat = Math.max(beat, Math.floor((now() - origin) / ms)) + 1;
         await sink.push(count);
       }
     }),

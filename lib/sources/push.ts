@@ -1,7 +1,9 @@
 import { type Cascade, wrap } from '../cascade.js';
+import { eventsOf } from '../host/events.js';
+import { isObservable, type Observer, subscribe } from '../host/observable.js';
 import { checkCount, checkOverflow, checkType, mistake } from '../model/checks.js';
-import type { EmitterLike, ObservableLike } from '../model/platform.js';
-import { failure } from '../model/sink.js';
+import type { EmitterLike, ObservableLike, StoreLike } from '../model/platform.js';
+import { lastFailure } from '../model/sink.js';
 import type { Overflow } from '../model/types.js';
 import { Call } from '../runtime/call.js';
 import { junction } from '../runtime/feed.js';
@@ -24,22 +26,12 @@ interface EventOptions extends PushOptions {
   error?: string | undefined;
 }
 
-interface Observer<T> {
-  readonly next: (value: T) => void;
-  readonly error: (error: unknown) => void;
-  readonly complete: () => void;
-}
-
-interface NativeObservable<T> {
-  subscribe(observer: Observer<T>, options: { signal: AbortSignal }): undefined;
-}
-
-/** A source that is pushed to. `subscribe` must stop when its scope closes. */
+/** A source that is pushed to. `listen` must stop when its scope closes. */
 function pushed<T>(
   operator: string,
   args: readonly unknown[],
   options: PushOptions,
-  subscribe: (observer: Observer<T>, scope: Scope) => void,
+  listen: (observer: Observer<T>, scope: Scope) => void,
 ): Cascade<T> {
   const { buffer = 65_536, overflow = 'fail' } = options;
   checkCount(operator, 'buffer', buffer);
@@ -50,11 +42,11 @@ function pushed<T>(
         const queue = new Queue<T>(scope, label, buffer, overflow);
         const observer: Observer<T> = {
           next: (value) => void queue.push(value),
-          error: (error) => queue.end(failure(error, label)),
+          error: (error) => queue.end(lastFailure(error, label)),
           complete: () => queue.end(),
         };
         try {
-          subscribe(observer, queue.intake);
+          listen(observer, queue.intake);
         } catch (error) {
           observer.error(error);
         }
@@ -62,11 +54,6 @@ function pushed<T>(
       }),
     ),
   );
-}
-
-function has(target: unknown, ...methods: string[]): boolean {
-  const holder = Object(target) as Record<string, unknown>;
-  return methods.every((method) => typeof holder[method] === 'function');
 }
 
 /**
@@ -97,12 +84,9 @@ export function fromEvent<T>(
   name: string,
   options: EventOptions = {},
 ): Cascade<T> {
-  const isEmitter = has(target, 'on', 'off');
-  // An object that is both gives the same events in Node as in a browser.
-  const isTarget = has(target, 'addEventListener', 'removeEventListener');
-  if (!isEmitter && !isTarget) {
-    throw mistake('fromEvent', 'target', target, 'an EventTarget or an event emitter');
-  }
+  const events = eventsOf(target);
+  if (!events) throw mistake('fromEvent', 'target', target, 'an EventTarget or an event emitter');
+  const { isEmitter } = events;
   checkType('fromEvent', 'name', name, 'string');
   checkType('fromEvent', 'options', options, 'object');
   const { end, error = isEmitter && name !== 'error' && end !== 'error' ? 'error' : undefined } =
@@ -111,20 +95,11 @@ export function fromEvent<T>(
   if (error !== undefined) checkType('fromEvent', 'error', error, 'string');
 
   return pushed<T>('fromEvent', [name], options, (observer, scope) => {
-    // Not deferred: listeners would pile up while `flatMapLatest` switches within one tick.
-    const atClose = (remove: () => void): unknown =>
-      scope.onClose(() => void scope.cleanUp(remove));
     const listen = (event: string | undefined, listener: (value: never) => void): void => {
       if (event === undefined) return;
-      if (isTarget) {
-        const events = target as EventTarget;
-        events.addEventListener(event, listener as () => void);
-        atClose(() => events.removeEventListener(event, listener as () => void));
-      } else {
-        const emitter = target as EmitterLike;
-        emitter.on(event, listener);
-        atClose(() => void emitter.off(event, listener));
-      }
+      const remove = events.listen(event, listener);
+      // Not deferred, so that `flatMapLatest` can switch with no gap in which to miss an event.
+      scope.onClose(() => void scope.cleanUp(remove));
     };
     listen(name, observer.next);
     listen(end, observer.complete);
@@ -133,25 +108,20 @@ export function fromEvent<T>(
 }
 
 /**
- * The values of an RxJS or other observable. Each run subscribes at its start, unsubscribes at its
- * end, and buffers what its consumer is not ready for.
+ * The values of an RxJS or other observable, or of a store such as Redux's, Svelte's or Zustand's.
+ * Each run subscribes at its start, unsubscribes at its end, and buffers what its consumer is not
+ * ready for.
  */
 export function fromObservable<T>(
-  // The second shape lets TypeScript infer T from RxJS, whose last overload takes functions.
-  observable: ObservableLike<T> | { subscribe(next: (value: T) => void): unknown },
+  // The other shapes let TypeScript infer T from RxJS, whose last overload takes functions, and Redux.
+  observable: ObservableLike<T> | { subscribe(next: (value: T) => void): unknown } | StoreLike<T>,
   options: PushOptions = {},
 ): Cascade<T> {
-  if (!has(observable, 'subscribe')) {
+  if (!isObservable(observable)) {
     throw mistake('fromObservable', 'observable', observable, 'an object with a subscribe method');
   }
   checkType('fromObservable', 'options', options, 'object');
   return pushed<T>('fromObservable', [], options, (observer, scope) => {
-    const source = observable as ObservableLike<T>;
-    // A browser's own Observable returns no subscription, and takes a signal instead.
-    const subscription =
-      Reflect.get(source, Symbol.toStringTag) === 'Observable'
-        ? (source as NativeObservable<T>).subscribe(observer, new Call(scope))
-        : source.subscribe(observer);
-    scope.defer(() => subscription?.unsubscribe());
+    scope.defer(subscribe(observable, observer, new Call(scope), () => scope.closed));
   });
 }

@@ -3,11 +3,11 @@ import { checkCount, checkType } from '../model/checks.js';
 import { EmptyError, MoreThanOneError } from '../model/errors.js';
 import type { Sink } from '../model/sink.js';
 import type { Callback, Run } from '../model/types.js';
+import type { Execution } from '../runtime/execution.js';
 import { EMPTY } from '../runtime/feed.js';
 import type { Node } from '../runtime/node.js';
-import { Ring } from '../runtime/ring.js';
-import type { Execution } from '../runtime/execution.js';
 import { FilterStep, FoldStep, MapStep, type Reducer } from '../runtime/steps.js';
+import { Ring } from '../structures/ring.js';
 import { consume, Terminal } from './consume.js';
 
 function present<T>(method: string, value: T | typeof EMPTY): T {

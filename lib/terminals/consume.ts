@@ -1,8 +1,9 @@
+import { rejection } from '../host/stack.js';
 import { noop } from '../model/awaitable.js';
 import type { Failure, Sink, Wait } from '../model/sink.js';
 import type { Run } from '../model/types.js';
-import type { Node } from '../runtime/node.js';
 import { Execution, runOptions } from '../runtime/execution.js';
+import type { Node } from '../runtime/node.js';
 
 /** The last sink of a run. It stops the run at the first failure. */
 export class Terminal<T> implements Sink<T> {
@@ -30,13 +31,13 @@ export function consume<T, R>(
   create: (execution: Execution) => Sink<T>,
   result: () => R,
 ): Promise<R> {
-  return new Promise((resolve, reject) => {
+  return new Promise((resolve) => {
     const execution = new Execution(runOptions(method, run), (outcome) => {
       try {
         if (!outcome.ok) throw outcome.error;
         resolve(result());
       } catch (error) {
-        reject(error);
+        resolve(rejection(error));
       }
     });
     execution.start(node, create(execution), method);

@@ -1,20 +1,18 @@
-import { checkSignal } from '../model/checks.js';
+import { checkSignal, onAbort, throwIfAborted } from '../host/signal.js';
+import { rejection } from '../host/stack.js';
 import type { Result } from '../model/result.js';
 import type { Failure, Sink, Wait } from '../model/sink.js';
 import type { Cursor, Run } from '../model/types.js';
-import { onAbort } from '../runtime/abort.js';
-import { Bell } from '../runtime/bell.js';
+import { Execution, runOptions } from '../runtime/execution.js';
 import { EMPTY, Failed } from '../runtime/feed.js';
 import type { Node } from '../runtime/node.js';
-import { Ring } from '../runtime/ring.js';
-import { Execution, runOptions } from '../runtime/execution.js';
-import { INTERRUPT } from '../runtime/streams.js';
+import { Bell } from '../structures/bell.js';
+import { List } from '../structures/list.js';
 
 type Next<T> = IteratorResult<T, undefined>;
 
 interface Request<T> {
-  readonly resolve: (result: Next<T>) => void;
-  readonly reject: (error: unknown) => void;
+  readonly resolve: (result: Next<T> | Promise<never>) => void;
   readonly consumes: boolean;
 }
 
@@ -24,7 +22,7 @@ export class Reader<T> implements Sink<T> {
   onSettled: ((outcome: Result<void>) => void) | undefined;
   readonly #execution: Execution;
   readonly #resumable: boolean;
-  readonly #requests = new Ring<Request<T>>();
+  readonly #requests = new List<Request<T>>();
   readonly #demand = new Bell();
   #start: (() => void) | undefined;
   /** An item that was peeked at, or whose request was withdrawn. */
@@ -61,9 +59,10 @@ export class Reader<T> implements Sink<T> {
   }
 
   read(consumes: boolean, signal?: AbortSignal): Promise<Next<T>> {
-    return new Promise((resolve, reject) => {
-      const request = { resolve, reject, consumes };
-      this.#requests.push(signal === undefined ? request : this.#withdrawable(request, signal));
+    return new Promise((resolve) => {
+      const request = { resolve, consumes };
+      if (signal === undefined) this.#requests.push(request);
+      else this.#addWithdrawable(request, signal);
       this.#start?.();
       this.#serve();
       if (this.#requests.size) this.#demand.ring();
@@ -85,33 +84,33 @@ export class Reader<T> implements Sink<T> {
       const outcome = this.#outcome;
       if (this.#state === 'open') {
         if (item === EMPTY || this.#execution.scope.closed) return;
-        const { resolve, reject, consumes } = requests.shift();
+        const { resolve, consumes } = requests.shift();
         if (consumes) this.#held = EMPTY;
-        if (item instanceof Failed) reject(item.failure.error);
+        if (item instanceof Failed) resolve(rejection(item.failure.error));
         else resolve({ done: false, value: item });
       } else if (this.#state === 'ended' && outcome?.ok === false) {
         // A cursor keeps rejecting, so that an abort is never taken for the end.
         if (!this.#resumable) this.#state = 'closed';
-        requests.shift().reject(outcome.error);
+        requests.shift().resolve(rejection(outcome.error));
       } else {
         requests.shift().resolve({ done: true, value: undefined });
       }
     }
   }
 
-  #withdrawable(request: Request<T>, signal: AbortSignal): Request<T> {
-    checkSignal(request.consumes ? 'next' : 'peek', 'signal', signal);
-    signal.throwIfAborted();
-    const detach = onAbort(signal, () => {
-      this.#requests.delete(guarded);
-      guarded.reject(signal.reason);
+  #addWithdrawable({ resolve, consumes }: Request<T>, signal: AbortSignal): void {
+    checkSignal(consumes ? 'next' : 'peek', signal);
+    throwIfAborted(signal);
+    const detach = onAbort(signal, (reason) => {
+      this.#requests.remove(place).resolve(Promise.reject(reason));
     });
-    const guarded: Request<T> = {
-      consumes: request.consumes,
-      resolve: (result) => (detach(), request.resolve(result)),
-      reject: (error) => (detach(), request.reject(error)),
-    };
-    return guarded;
+    const place = this.#requests.push({
+      consumes,
+      resolve(result) {
+        detach();
+        resolve(result);
+      },
+    });
   }
 }
 
@@ -122,7 +121,6 @@ export function iterator<T>(reader: Reader<T>): AsyncIterableIterator<T> & Async
     return: (value?: unknown) => close().then(() => ({ done: true as const, value })),
     [Symbol.asyncIterator]: () => self,
     [Symbol.asyncDispose]: close,
-    [INTERRUPT]: close,
   };
   return self;
 }

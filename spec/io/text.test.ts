@@ -138,3 +138,14 @@ describe('jsonLines', () => {
     expect(await kept.collect()).toEqual([1, '{oops', named('SyntaxError'), 2]);
   });
 });
+
+test('the character set that ISO-2022-JP has chosen lasts beyond the end of a line', async () => {
+  const bytes = [0x1b, 0x28, 0x4a, 0x5c, 0x31, 0x0a, 0x5c, 0x32];
+  for (const chunks of [[bytes], bytes.map((byte) => [byte])]) {
+    const source = Cascade.from(chunks.map((chunk) => Uint8Array.from(chunk)));
+    expect(await source.through(lines({ encoding: 'iso-2022-jp' })).collect()).toEqual([
+      '¥1',
+      '¥2',
+    ]);
+  }
+});

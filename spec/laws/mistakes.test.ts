@@ -210,3 +210,13 @@ test.each<[string, () => unknown]>([
   const again = Cascade.from(make);
   expect(await again.concat(again).collect()).toEqual([1, 2, 1, 2]);
 });
+
+test.each<[string, () => unknown]>([
+  ['pass its body', () => Cascade.from(new Response('text'))],
+  ['pass its stream()', () => Cascade.from(new Blob([]))],
+  ['use fromEvent', () => Cascade.from(target)],
+  ['use fromObservable', () => c.merge({ subscribe: fn })],
+  ['write batch(maxWaitMs, size), or chunk(size)', () => c.batch(10)],
+])('a common slip is told to %s', (advice, call) => {
+  expect(call).toThrow(advice);
+});

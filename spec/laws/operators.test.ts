@@ -164,6 +164,13 @@ describe.each(OPERATORS)('$name', ({ apply: applyWith, ahead, calls, endsAt, det
       expect(input.released).toBe(1);
     });
 
+    test('calls return() on a source at once, though a read is under way', async () => {
+      const input = spy([], { then: 'deaf', interruptible: true });
+      await expect(finish(apply(input.source).drain(abortAfter(200, reason)))).rejects.toBe(reason);
+      expect(Date.now()).toBe(200);
+      expect(input).toMatchObject({ returned: 1, released: 1 });
+    });
+
     when(calls)('gives a callback in flight the grace period, and starts no other', async () => {
       const input = spy(ENDLESS, { everyMs });
       const visit = jest.fn(never);
@@ -222,6 +229,7 @@ describe.each(OPERATORS)('$name', ({ apply: applyWith, ahead, calls, endsAt, det
       const look = () => void stores.add(storage.getStore());
       const cascade = applyWith(spy(VALUES, { everyMs }).source.tap(look), look).finally(look);
       await finish(storage.run('caller', () => cascade.forEach(look)));
+      storage.disable();
       expect([...stores]).toEqual(['caller']);
     });
   });

@@ -168,6 +168,7 @@ describe.each(ROWS)('%s', (_, make) => {
     expect(seen).toEqual([]);
     rig.end();
     await finish(run);
+    storage.disable();
     expect(seen).toEqual(['reader']);
   });
 });

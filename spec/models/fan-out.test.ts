@@ -54,6 +54,14 @@ class Member {
     queue.push(this.fed ? item : '!BufferOverflowError');
   }
 
+  /** The failure at which its replay stopped, and which it gets if nothing follows that. */
+  missed: string | undefined;
+
+  end(lastItem: string | undefined) {
+    if (this.missed && this.missed === lastItem) this.#queue.push(this.missed);
+    this.fed = false;
+  }
+
   serve() {
     if (!this.request || (this.fed && !this.#queue.length)) return;
     const item = this.#queue.shift();
@@ -89,6 +97,7 @@ function create(settings: Settings): Pair<keyof typeof WEIGHTS> {
   const recent: string[] = [];
   let delivered = 0;
   let closed = false;
+  let lastItem: string | undefined;
   const fed = () => subscribers.map(({ member }) => member).filter((member) => member.fed);
   const pick = (n: number) => subscribers.at(-1 - (n % Math.min(subscribers.length, 4)));
 
@@ -98,7 +107,7 @@ function create(settings: Settings): Pair<keyof typeof WEIGHTS> {
   }
   function shut() {
     closed = true;
-    for (const member of fed()) member.fed = false;
+    for (const member of fed()) member.end(lastItem);
   }
   function subscribe() {
     const own = new AbortController();
@@ -109,7 +118,8 @@ function create(settings: Settings): Pair<keyof typeof WEIGHTS> {
     const abort = () => (own.abort('own'), member.stop('!own'));
     subscribers.push({ member, read, leave, abort });
     if (all.signal.aborted) member.stop('!all');
-    if (closed) member.fed = false;
+    if (settings.replay && lastItem && isFailure(lastItem)) member.missed = lastItem;
+    if (closed && member.fed) member.end(lastItem);
     read();
   }
 
@@ -124,6 +134,7 @@ function create(settings: Settings): Pair<keyof typeof WEIGHTS> {
       end: () => supply('done'),
       close() {
         ledger.watch(fanOut.close())('ok');
+        if (!closed) lastItem = undefined;
         shut();
       },
       abortAll() {
@@ -142,6 +153,7 @@ function create(settings: Settings): Pair<keyof typeof WEIGHTS> {
         delivered++;
         if (item === 'done') shut();
         else for (const member of members) member.give(item);
+        if (!closed) lastItem = item;
         if (!closed && !isFailure(item)) recent.push(item);
       }
     },

@@ -1,4 +1,4 @@
-import { Cascade, range } from '../../lib/index.js';
+import { Cascade, fromStreamer, pipeThrough, range } from '../../lib/index.js';
 import { ENDLESS, mixed, named, outcomes, record, spy } from '../support/sources.js';
 import { abortAfter, finish, never, sleep, useVirtualTime } from '../support/time.js';
 
@@ -31,7 +31,8 @@ describe('recover', () => {
     'is told that the failure arose in %s, through later stages',
     async (stage, input, failing) => {
       const origins = (failing as Cascade<unknown>).batch(5, 5).recover((_, origin) => [origin]);
-      expect(await finish(origins.collect())).toEqual([{ stage, input }]);
+      const ended = stage === 'feed' ? true : undefined;
+      expect(await finish(origins.collect())).toEqual([{ stage, input, ended }]);
     },
   );
 
@@ -133,5 +134,58 @@ describe('finally', () => {
       .finally(fail)
       .finally(() => Promise.reject('second'));
     await expect(twice.first()).rejects.toBe(boom);
+  });
+});
+
+describe('origin.ended', () => {
+  const refuse = () => Promise.reject(boom);
+  const endings = (cascade: Cascade<unknown>) =>
+    finish(
+      cascade
+        .filter(() => false)
+        .recover((_, origin) => ['ended' in origin && origin.ended])
+        .collect(),
+    );
+
+  test.each<[string, () => Cascade<unknown>]>([
+    ['a source that threw', () => spy([1], { then: { throws: boom } }).source],
+    ['a source that could not be opened', () => Cascade.from(refuse)],
+    ['a timeout', () => spy([], { then: 'idle' }).source.timeout(5)],
+    [
+      'an overflow',
+      () =>
+        range(9)
+          .buffer(1, 'fail')
+          .tap(() => sleep(5)),
+    ],
+    ['a pipe that was closed with an error', () => fromStreamer((sender) => sender.close(boom))],
+    ["takeWhile's test", () => range(9).takeWhile(refuse)],
+    ['a transform that threw', () => range(9).transform(refuse)],
+    [
+      'a stream in pipeThrough',
+      () => range(9).through(pipeThrough(() => new TransformStream({ transform: refuse }))),
+    ],
+    ['a source whose retries are used up', () => Cascade.from(refuse).retry(1)],
+    ['a source whose error was thrown again', () => Cascade.from(refuse).recover(refuse)],
+  ])('is true for %s', async (_, make) => {
+    expect(await endings(make())).toEqual([true]);
+  });
+
+  test.each<[string, Cascade<unknown>]>([
+    ['a call', range(1).map(refuse)],
+    [
+      'a call that timed out',
+      range(1).map((_n, _i, { signal }) => sleep(9, signal), { timeoutMs: 1 }),
+    ],
+    ['a rejected item', Cascade.from(() => [refuse()])],
+    [
+      "the generator that flatMap's function returned",
+      range(1).flatMap(async function* () {
+        await refuse();
+      }),
+    ],
+    ['a call whose error was thrown again', range(1).map(refuse).recover(refuse)],
+  ])('is absent for %s', async (_, cascade) => {
+    expect(await endings(cascade)).toEqual([false]);
   });
 });

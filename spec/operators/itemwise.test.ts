@@ -320,3 +320,16 @@ describe('retry and timeoutMs as options', () => {
     jest.useFakeTimers();
   });
 });
+
+test.each([{}, { retry: 1 }, { timeoutMs: 999 }, { ordered: false }])(
+  'a concurrent map with %j aborts the signal of each result that it throws away, and of no other',
+  async (options) => {
+    const signals: AbortSignal[] = [];
+    const calls = range(9).map(async (_n, _i, { signal }) => signals.push(signal), {
+      concurrency: 2,
+      ...options,
+    });
+    await finish(calls.tap(() => sleep(10)).first());
+    expect(signals.map(({ aborted }) => aborted)).toEqual([false, true, true, true, true]);
+  },
+);

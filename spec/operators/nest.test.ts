@@ -162,3 +162,61 @@ describe('flatMapLatest', () => {
 test('a string as an inner is refused with a hint', async () => {
   await expect(Cascade.of('ab').flatten().drain()).rejects.toThrow('a list of items, not a string');
 });
+
+describe('at a switch of flatMapLatest', () => {
+  const logged = (log: string[], n: number) => ({
+    start: () => log.push(`start ${n}`),
+    stop: () => log.push(`stop ${n}`),
+  });
+
+  test.each<[string, (hooks: ReturnType<typeof logged>, signal: AbortSignal) => any]>([
+    [
+      "a generator's finally",
+      async function* ({ start, stop }, signal) {
+        start();
+        try {
+          await sleep(50, signal);
+        } finally {
+          await Promise.resolve();
+          stop();
+        }
+      },
+    ],
+    [
+      "a callback's finally",
+      ({ start, stop }, signal) =>
+        (start(), sleep(50, signal)).then(() => []).finally(() => stop()),
+    ],
+    [
+      'the finally method',
+      ({ start, stop }) => (start(), timeline({}, 50).buffer(1).take(1).finally(stop)),
+    ],
+  ])('%s comes before the next inner starts', async (_, inner) => {
+    for (const input of [Cascade.of(1, 2, 3), timeline({ 0: 1, 10: 2, 20: 3 })]) {
+      const log: string[] = [];
+      await finish(
+        input.flatMapLatest((n, _i, { signal }) => inner(logged(log, n), signal)).drain(),
+      );
+      expect(log).toEqual([1, 2, 3].flatMap((n) => [`start ${n}`, `stop ${n}`]));
+    }
+  });
+
+  test('clean-up that takes real time is not waited for', async () => {
+    const inner = (n) => timeline({ 0: n }, 50).finally(() => sleep(30));
+    expect(await record(timeline({ 0: 1, 10: 2 }).flatMapLatest(inner))).toEqual([
+      [0, 1],
+      [10, 2],
+    ]);
+  });
+
+  test('a FanOut that both inners read stays open, whatever the old one has to clean up', async () => {
+    const shared = new FanOut(timeline({ 5: 'a', 15: 'b' }));
+    const log: string[] = [];
+    const inner = (n) => (logged(log, n).start(), shared.finally(logged(log, n).stop));
+    expect(await finish(timeline({ 0: 1, 10: 2 }).flatMapLatest(inner).collect())).toEqual([
+      'a',
+      'b',
+    ]);
+    expect(log).toEqual(['start 1', 'stop 1', 'start 2', 'stop 2']);
+  });
+});

@@ -1,4 +1,4 @@
-import { range } from '../../lib/index.js';
+import { Cascade, range } from '../../lib/index.js';
 import { named, record, spy, timeline } from '../support/sources.js';
 import { finish, sleep, useVirtualTime } from '../support/time.js';
 
@@ -116,5 +116,28 @@ describe('timeout', () => {
     const input = spy([1], { then: 'idle' });
     expect(await finish(input.source.timeout(50).retry(5).take(3).collect())).toEqual([1, 1, 1]);
     expect(input).toMatchObject({ opened: 3, released: 3 });
+  });
+});
+
+describe('the window of rateLimit', () => {
+  test('outlives a retry', async () => {
+    const calls: number[] = [];
+    const flaky = () => (calls.push(Date.now()) < 4 ? Promise.reject('busy') : 'done');
+    await finish(
+      Cascade.of(1).rateLimit(1, 1000).map(flaky).retry({ retries: 9, delayMs: 1 }).drain(),
+    );
+    expect(calls).toEqual([0, 1000, 2000, 3000]);
+  });
+
+  test('is not shared by two runs, or by two readers in one', async () => {
+    const limited = Cascade.of(1).rateLimit(1, 1000);
+    const twice = limited.concat(limited).retry(1);
+    await finish(
+      twice
+        .concat(twice)
+        .drain()
+        .then(() => twice.drain()),
+    );
+    expect(Date.now()).toBe(0);
   });
 });

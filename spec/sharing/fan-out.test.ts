@@ -208,3 +208,14 @@ test("an error in its source's clean-up comes after what a slow subscriber has b
   );
   expect(seen).toEqual([0, 1, 2]);
 });
+
+test.each([true, false])(
+  'with autoClose %p, a late subscriber gets the replay and then the failure that ended the source',
+  async (autoClose) => {
+    const { source } = spy([1, 2], { then: { throws: boom } });
+    const shared = new FanOut(source, { replay: 5, autoClose });
+    await expect(finish(shared.drain())).rejects.toBe(boom);
+    expect(await finish(outcomes(shared))).toEqual([1, 2, boom]);
+    await expect(finish(shared.collect())).rejects.toBe(boom);
+  },
+);

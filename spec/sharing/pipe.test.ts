@@ -146,3 +146,15 @@ describe('fromStreamer', () => {
     expect([await finish(endless.first()), cleaned]).toEqual([1, true]);
   });
 });
+
+test('sends that are withdrawn from the middle of a long line leave the others in order', async () => {
+  const [sender, receiver] = pipe<number>();
+  const controller = new AbortController();
+  const sends = Array.from({ length: 3000 }, (_, n) =>
+    sender.send(n, n >= 1000 && n < 2000 ? controller.signal : undefined).catch(() => {}),
+  );
+  controller.abort();
+  sender.close();
+  const expected = [...sends.keys()].filter((n) => n < 1000 || n >= 2000);
+  expect(await receiver.collect()).toEqual(expected);
+});

@@ -7,12 +7,14 @@ interface SpyOptions {
   /** What follows the items: the end, a wait that heeds or ignores the signal, or an exception. */
   then?: 'end' | 'idle' | 'deaf' | { throws: unknown };
   onClose?: () => unknown;
+  /** Whether `return()` works during a read, and does not wait behind it. */
+  interruptible?: boolean;
 }
 
 /** A source of values and failures that records how it is treated. */
 export function spyOnResults<T>(items: Iterable<Result<T>>, options: SpyOptions = {}) {
-  const { everyMs = 0, then = 'end', onClose } = options;
-  const log = { opened: 0, reads: 0, released: 0, signals: [] as AbortSignal[], wake() {} };
+  const { everyMs = 0, then = 'end', onClose, interruptible } = options;
+  const log = { opened: 0, reads: 0, returned: 0, released: 0, signals: [] as AbortSignal[], wake() {} };
   const source = Cascade.fromResults<T>(({ signal }) => {
     const iterator = items[Symbol.iterator]();
     log.opened++;
@@ -27,19 +29,27 @@ export function spyOnResults<T>(items: Iterable<Result<T>>, options: SpyOptions 
       if (then !== 'deaf') return next;
       return new Promise((resolve) => (log.wake = () => resolve({ value: ok(-1 as T) })));
     };
+    let reading: Promise<unknown> | undefined;
+    let over = false;
+    const next = async () => {
+      let result;
+      try {
+        return (result = await read());
+      } finally {
+        reading = undefined;
+        over = !result || !!result.done;
+        if (over) log.released++;
+      }
+    };
     return {
       [Symbol.asyncIterator]: () => ({
-        async next() {
-          let result;
-          try {
-            return (result = await read());
-          } finally {
-            if (!result || result.done) log.released++;
-          }
-        },
+        next: () => (reading = next()) as Promise<any>,
         async return() {
-          await onClose?.();
-          log.released++;
+          log.returned++;
+          // As a generator does.
+          if (reading && !interruptible) await reading.catch(() => {});
+          if (!over) await onClose?.();
+          if (!over) log.released++;
           return { done: true as const, value: undefined };
         },
       }),

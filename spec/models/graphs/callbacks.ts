@@ -44,6 +44,8 @@ export interface Limits {
   concurrency?: number;
   /** The signal covers the inner source that the call returns. */
   outlivesCall?: boolean;
+  /** The stage may throw a result away, and then aborts its signal. */
+  holdsResults?: boolean;
   /** A call that takes longer is not waited for. */
   timeoutMs?: number | undefined;
   /** How many attempts at one value fail before one succeeds. */
@@ -56,8 +58,10 @@ export function spyCallback(
   currentTrace: () => Trace | undefined,
   manner: Manner,
   fn: (value: any, index: number) => any,
-  { concurrency = 1, outlivesCall, timeoutMs = Infinity, failingAttempts = Infinity }: Limits = {},
+  limits: Limits = {},
 ): (value: any, index: number, context: Context) => any {
+  const { concurrency = 1, outlivesCall, holdsResults } = limits;
+  const { timeoutMs = Infinity, failingAttempts = Infinity } = limits;
   const { clock } = world;
   const openings = new Map<Trace | undefined, { running: number; attempts: number[] }>();
 
@@ -75,11 +79,13 @@ export function spyCallback(
     const attempt = (opening.attempts[index] = (opening.attempts[index] ?? 0) + 1);
     const duty = delay > timeoutMs ? undefined : world.owe(what, trace, clock.now);
     let returnedIn = Infinity;
+    let returned = false;
     if (duty) opening.running++;
     signal?.addEventListener('abort', () => {
       // The library learns of a promise's end a few microtasks late.
       const late = delay ? clock.task > returnedIn : clock.task >= returnedIn;
-      world.require(outlivesCall || !late, `the signal of ${what} aborted after it had returned`);
+      const excused = outlivesCall || (holdsResults && returned);
+      world.require(excused || !late, `the signal of ${what} aborted after it had returned`);
     });
     const finish = () => {
       returnedIn = clock.task;
@@ -95,6 +101,7 @@ export function spyCallback(
         trace?.throws.push(world.moment());
         throw error;
       }
+      returned = true;
       return fn(value, index);
     };
     if (delay) return (world.delayed(delay, signal, answer) as Promise<unknown>).finally(finish);

@@ -49,7 +49,8 @@ function calling(
         if (failingAttempts > (retry?.retries ?? 0)) throwIfDue(manner, value);
         return model(value, index);
       });
-    const fn = callback(manner, answer, { concurrency, timeoutMs, failingAttempts });
+    const holdsResults = concurrency > 1 && method.startsWith('map');
+    const fn = callback(manner, answer, { concurrency, timeoutMs, failingAttempts, holdsResults });
     return {
       cascade: input[method](fn, options),
       ...(ordered || concurrency === 1
@@ -266,15 +267,20 @@ export const OPERATORS: Record<string, Row> = {
 
   latest: row({}, (_, { input }) => conflating(input.latest())),
 
-  rateLimit: row({ count: size, perMs: oneOf(1, 8) }, ({ count, perMs }, { input }) => ({
+  rateLimit: row({ count: size, perMs: oneOf(1, 8) }, ({ count, perMs }, { input, openings }) => ({
     cascade: input.rateLimit(count, perMs),
     exactly: unchanged,
-    promises: ({ trace }) => ({
-      'delays each value just enough': valueTimes(trace).every(
-        (at, i, all) =>
-          at === Math.max(valueTimes(trace.inputs[0])[i], i < count ? 0 : all[i - count] + perMs),
-      ),
-    }),
+    promises({ trace }) {
+      // The window outlives a retry, and only a retry opens a stage again.
+      const earlier = openings.slice(0, openings.indexOf(trace)).flatMap(valueTimes);
+      const all = [...earlier, ...valueTimes(trace)];
+      const free = (i: number) => (all[earlier.length + i - count] ?? -Infinity) + perMs;
+      return {
+        'delays each value just enough': valueTimes(trace).every(
+          (at, i) => at === Math.max(valueTimes(trace.inputs[0])[i], free(i)),
+        ),
+      };
+    },
     ahead: 0,
   })),
 

@@ -67,10 +67,21 @@ export class Play {
       duty.done++;
       endedIn = world.clock.task;
     };
+    let reading: Promise<unknown>;
+    let returned = false;
     const onResult = (result) => (finishRead(result.done), result);
     const onError = (error) => {
       finishRead(true);
       throw error;
+    };
+    const close = () => {
+      if (state === 'over') return DONE;
+      state = 'over';
+      if (this.#script.closeThrowsAbort && signal?.aborted) {
+        duty.done++;
+        throw signal.reason;
+      }
+      return world.cleanUp(duty, this.#script.closeDelay, this.#script.closeThrows) ?? DONE;
     };
     return {
       next: (): any => {
@@ -85,16 +96,18 @@ export class Play {
         } catch (error) {
           onError(error);
         }
-        return result instanceof Promise ? result.then(onResult, onError) : onResult(result);
+        if (!(result instanceof Promise)) return onResult(result);
+        return (reading = result.then(onResult, onError));
       },
       return: (): any => {
-        world.require(state === 'resting', `${trace.name} was closed while it was ${state}`);
-        state = 'over';
-        if (this.#script.closeThrowsAbort && signal?.aborted) {
-          duty.done++;
-          throw signal.reason;
-        }
-        return world.cleanUp(duty, this.#script.closeDelay, this.#script.closeThrows) ?? DONE;
+        // The library learns of a promise's end a few microtasks late.
+        const late = world.clock.task > Math.min(endedIn, trace.cut?.task ?? Infinity);
+        world.require(!returned && !late, `${trace.name} was closed late, or twice`);
+        returned = true;
+        // As a generator does.
+        if (state === 'reading') return reading.then(close, close);
+        const closing = close();
+        return closing instanceof Promise ? closing.then(() => DONE) : closing;
       },
     };
   }

@@ -3,9 +3,12 @@ import { AsyncResource } from 'node:async_hooks';
 import { runInThisContext } from 'node:vm';
 
 const realImmediate = setImmediate;
-const realPerformance = performance;
 /** Jest gives tests a copy of `process`, which hears of no rejection. */
 const realProcess: NodeJS.Process = runInThisContext('process');
+
+// The module itself, and not the copy that `import *` makes.
+const turn: object = jest.requireActual('../../../lib/host/turn.js');
+let worked = 0;
 
 const MAX_TASKS = 200_000;
 
@@ -83,7 +86,6 @@ function replace(target: object, name: string, value: unknown) {
  */
 export async function inVirtualTime(workMs: number, body: (clock: Clock) => Promise<void>) {
   const clock = new Clock();
-  let worked = 0;
   class Channel {
     port1 = { onmessage() {}, close() {} };
     port2 = { postMessage: () => clock.post(() => this.port1.onmessage()) };
@@ -93,7 +95,7 @@ export async function inVirtualTime(workMs: number, body: (clock: Clock) => Prom
     replace(globalThis, 'clearTimeout', (timer) => clock.cancel(timer)),
     replace(globalThis, 'MessageChannel', Channel),
     replace(globalThis, 'performance', { now: () => clock.now }),
-    replace(realPerformance, 'now', () => (worked += workMs)),
+    replace(turn, 'workTime', () => (worked += workMs)),
   ];
   const unhandled: unknown[] = [];
   const onUnhandled = (error: unknown) => unhandled.push(error);
@@ -101,7 +103,7 @@ export async function inVirtualTime(workMs: number, body: (clock: Clock) => Prom
   try {
     await body(clock);
   } finally {
-    // All runs share the pacer's pending turn, so the next case must not inherit one.
+    // All runs know of a turn that is overdue, so the next case must not inherit one.
     clock.task = 0;
     await clock.idle().finally(() => {
       realProcess.off('unhandledRejection', onUnhandled);

@@ -89,12 +89,15 @@ export class Gate {
     let wake = () => {};
     this.#wake = () => wake();
     signal.addEventListener('abort', this.#wake);
-    const finish = () => (this.released++, { done: true as const, value: undefined });
+    const done = { done: true as const, value: undefined };
+    const finish = () => (this.released++, done);
     const next = async () => {
       this.reads++;
       while (!supplied.length && !signal.aborted) await new Promise<void>((r) => (wake = r));
       const item = supplied.shift();
-      if (item === undefined || item === 'done') return finish();
+      // A read that is cut short leaves the release to `return`.
+      if (item === undefined || signal.aborted) return done;
+      if (item === 'done') return finish();
       return { value: item.startsWith('!') ? err(item.slice(1)) : ok(item) };
     };
     return { [Symbol.asyncIterator]: () => ({ next, return: async () => finish() }) };

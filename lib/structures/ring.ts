@@ -32,13 +32,6 @@ export class Ring<T> {
     this.shift();
   }
 
-  /** Takes out `item`, if it is there, in time proportional to its position. */
-  delete(item: T): void {
-    let index = 0;
-    while (index < this.size && this.at(index) !== item) index++;
-    if (index < this.size) this.remove(index);
-  }
-
   toArray(): T[] {
     const items: T[] = [];
     for (let index = 0; index < this.size; index++) items.push(this.at(index));

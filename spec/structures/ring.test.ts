@@ -1,8 +1,8 @@
 import fc from 'fast-check';
-import { Ring } from '../../lib/runtime/ring.js';
+import { Ring } from '../../lib/structures/ring.js';
 
 test('a ring behaves as an array does, as it wraps and grows', () => {
-  const steps = fc.array(fc.tuple(fc.constantFrom('push', 'push', 'shift', 'delete'), fc.nat(9)), {
+  const steps = fc.array(fc.tuple(fc.constantFrom('push', 'push', 'shift', 'remove'), fc.nat(9)), {
     size: 'medium',
   });
   const agrees = fc.property(steps, (commands) => {
@@ -11,8 +11,8 @@ test('a ring behaves as an array does, as it wraps and grows', () => {
     for (const [command, n] of commands) {
       if (command === 'push') [ring, array].forEach((list) => list.push(n));
       if (command === 'shift' && array.length) expect(ring.shift()).toBe(array.shift());
-      if (command === 'delete') ring.delete(n);
-      if (command === 'delete' && array.includes(n)) array.splice(array.indexOf(n), 1);
+      if (command === 'remove' && n < array.length) ring.remove(n);
+      if (command === 'remove') array.splice(n, 1);
       expect(ring.toArray()).toEqual(array);
     }
   });

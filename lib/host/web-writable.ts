@@ -1,6 +1,7 @@
 import type { Wait } from '../model/sink.js';
-import { Bell } from '../runtime/bell.js';
-import { closedEarly, type Destination } from './destination.js';
+import { Bell } from '../structures/bell.js';
+import type { Destination } from './destination.js';
+import { closedEarly } from './node-stream.js';
 
 export class WebDestination<T> implements Destination<T> {
   readonly #writer: WritableStreamDefaultWriter<T>;

@@ -7,17 +7,16 @@ import type { Wait } from '../model/sink.js';
 export interface Destination<T> {
   /** Over when the stream wants more. */
   write(value: T): Wait;
-  /** Over when the stream has dealt with everything written so far, or has failed. */
-  flushed(): Promise<void>;
+  /**
+   * Over when the stream has dealt with everything written so far, or has failed.
+   *
+   * @param isRead Whether the run reads the stream's other side, so that it cannot stay full.
+   */
+  flushed(isRead?: boolean): Promise<void>;
   /** Ends the stream. Over when it has finished or failed. */
   end(): Promise<void>;
   /** Stops the stream where it is. */
   abort(reason: unknown): Promise<unknown>;
   /** Gives the stream back: takes off the listeners, or the lock. */
   release(): void;
-}
-
-export function closedEarly(): Error {
-  const error = new Error('The destination closed before everything was written');
-  return Object.assign(error, { code: 'ERR_STREAM_PREMATURE_CLOSE' });
 }

@@ -1,0 +1,14 @@
+import { SourceConsumedError } from '../model/errors.js';
+import { shared } from './global.js';
+
+/** The sources that can be read only once, and that a run has taken. */
+export const claimed = shared('claimed', new WeakSet<object>());
+
+export function claim(source: object): void {
+  if (claimed.has(source)) {
+    throw new SourceConsumedError(
+      'This source can be read only once. To run it again, pass a function that makes it.',
+    );
+  }
+  claimed.add(source);
+}

@@ -1,0 +1,21 @@
+import type { Awaitable } from '../model/types.js';
+
+/** What an adapter needs from the part of a run that it serves. */
+export interface Owner {
+  /** Why it has stopped, if an abort is why. */
+  readonly reason: unknown;
+  /** Waits for `work` for at most the grace period, and tells whether it finished. */
+  grace(work: PromiseLike<unknown>): Promise<boolean>;
+  /** Takes an error that has nowhere else to go. */
+  suppress(error: unknown): void;
+}
+
+/** An iterator or a readable stream that has been opened, behind one face. */
+export interface Inlet {
+  /** The next result: a `Promise` of this realm, or the result itself if there is no need to wait. */
+  next(): IteratorResult<unknown> | Promise<IteratorResult<unknown>>;
+  /** Stops it before its end. `reading` is the read that is under way, and never rejects. */
+  close(reading?: Promise<void>): Awaitable<unknown>;
+  /** Lets go of it after its end or its failure. */
+  release?(): Awaitable<unknown>;
+}

@@ -1,0 +1,164 @@
+import { noop } from '../model/awaitable.js';
+import type { Wait } from '../model/sink.js';
+import { Bell } from '../structures/bell.js';
+import type { Destination } from './destination.js';
+import {
+  closedEarly,
+  errorOf,
+  isClosing,
+  type Listeners,
+  type NodeStream,
+  unlisten,
+} from './node-stream.js';
+import { realTimer } from './turn.js';
+
+export interface NodeWritable extends NodeStream {
+  readonly writable?: boolean;
+  readonly writableEnded?: boolean;
+  readonly writableFinished?: boolean;
+  readonly writableLength?: number;
+  readonly writableCorked?: number;
+  readonly readableLength?: number;
+  readonly readableHighWaterMark?: number;
+  /** Of an HTTP/2 server's response. */
+  readonly stream?: NodeStream;
+  write(chunk: unknown, done?: (error?: unknown) => void): unknown;
+  end(): unknown;
+  close?(): unknown;
+}
+
+/** How often a stream that may never call back is asked whether it has written everything. */
+const POLL_MS = 5;
+
+export class NodeDestination<T> implements Destination<T> {
+  readonly #stream: NodeWritable;
+  readonly #onError: (error: unknown) => void;
+  readonly #changed = new Bell();
+  readonly #listeners: Listeners = {};
+  /** Whether `write` is Node's own. Another may take a callback for an encoding. */
+  readonly #takesCallback: boolean;
+  #state: 'open' | 'ending' | 'finished' | 'failed' | 'released' = 'open';
+  #needsDrain = false;
+
+  constructor(stream: NodeWritable, onError: (error: unknown) => void) {
+    this.#stream = stream;
+    this.#onError = onError;
+    this.#takesCallback = stream.writableLength !== undefined && !Object.hasOwn(stream, 'write');
+    this.#on('error', (error) => this.#fail(error));
+    this.#on('finish', () => this.#finish());
+    this.#on('close', () => this.#close());
+    // A legacy stream has no `finish`. It has finished when it ends and is no longer writable.
+    if (!stream._writableState) this.#on('end', () => stream.writable === false && this.#close());
+    const ended = stream.writableEnded ?? stream._writableState?.ended ?? stream.writable === false;
+    if (ended || stream.destroyed || stream.stream?.destroyed || errorOf(stream)) this.#failEarly();
+  }
+
+  write(value: T): Wait {
+    const stream = this.#stream;
+    try {
+      const more = this.#takesCallback ? stream.write(value, this.#written) : stream.write(value);
+      if (more !== false) return undefined;
+    } catch (error) {
+      this.#fail(error);
+    }
+    this.#needsDrain = true;
+    // Only now, because middleware hands this listener to a stream that we cannot take it off.
+    if (!this.#listeners.drain) this.#on('drain', () => this.#drain());
+    return this.#waitWhile(() => this.#needsDrain);
+  }
+
+  async flushed(isRead = false): Promise<void> {
+    const stream = this.#stream;
+    const { readableHighWaterMark = Infinity } = stream;
+    // A stream that is corked, or whose output is full and unread, waits for its owner.
+    const stuck = (): unknown =>
+      stream.writableCorked || (!isRead && (stream.readableLength ?? 0) >= readableHighWaterMark);
+    while (this.#state === 'open' && this.#unwritten && !stuck()) {
+      const cancel = realTimer(POLL_MS, () => this.#changed.ring());
+      await this.#changed.wait();
+      cancel();
+    }
+    if (errorOf(stream)) this.#failEarly();
+  }
+
+  async end(): Promise<void> {
+    const stream = this.#stream;
+    try {
+      if (this.#state === 'open') {
+        this.#state = 'ending';
+        stream.end();
+      }
+    } catch (error) {
+      this.#fail(error);
+    }
+    // A stand-in for a response may emit nothing at all.
+    if (stream.writableLength === undefined && stream.writableFinished) this.#finish();
+    // A file is synced and closed after it has finished, which can still fail.
+    await this.#waitWhile(() => this.#state === 'ending' || isClosing(stream));
+  }
+
+  async abort(reason: unknown): Promise<void> {
+    const stream = this.#stream;
+    this.#state = 'failed';
+    this.#changed.ring();
+    if (stream.destroy) stream.destroy(reason);
+    else stream.close?.();
+    if (isClosing(stream)) await new Promise((resolve) => stream.on('close', resolve));
+  }
+
+  release(): void {
+    // A write or a destruction that is under way may still fail, and must not crash the process.
+    unlisten(this.#stream, { error: noop });
+    if (this.#state === 'failed' || this.#unwritten) this.#stream.on('error', noop);
+    if (this.#state === 'open') this.#state = 'released';
+    unlisten(this.#stream, this.#listeners);
+    this.#changed.ring();
+  }
+
+  get #unwritten(): number | undefined {
+    const { writableLength, _writableState: state } = this.#stream;
+    return writableLength ?? state?.length ?? state?.buffered;
+  }
+
+  readonly #written = (error?: unknown): void => {
+    if (error) this.#fail(errorOf(this.#stream) ?? error);
+    if (this.#state === 'released' && !this.#unwritten) unlisten(this.#stream, { error: noop });
+    if (!this.#needsDrain) this.#changed.ring();
+  };
+
+  #on(event: string, listener: Listeners[string]): void {
+    this.#stream.on(event, (this.#listeners[event] = listener));
+  }
+
+  #close(): void {
+    const { writable, _writableState: state } = this.#stream;
+    if (this.#state === 'finished' || (!state && writable === false)) this.#finish();
+    else this.#failEarly();
+  }
+
+  #drain(): void {
+    this.#needsDrain = false;
+    this.#changed.ring();
+  }
+
+  #finish(): void {
+    if (this.#state === 'ending') this.#state = 'finished';
+    if (this.#state === 'finished') this.#changed.ring();
+    else this.#failEarly();
+  }
+
+  #failEarly(): void {
+    this.#fail(errorOf(this.#stream) ?? closedEarly());
+  }
+
+  #fail(error: unknown): void {
+    if (this.#state === 'failed') return;
+    this.#state = 'failed';
+    this.#onError(error);
+    this.#changed.ring();
+  }
+
+  #waitWhile(pending: () => unknown): Promise<void> {
+    return this.#changed.waitWhile(() => this.#state !== 'failed' && pending());
+  }
+}

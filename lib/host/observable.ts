@@ -1,0 +1,114 @@
+import { noop } from '../model/awaitable.js';
+import type { Context } from '../model/types.js';
+import { hasMethods } from './events.js';
+
+export interface Observer<T> {
+  readonly next: (value: T) => void;
+  readonly error: (error: unknown) => void;
+  readonly complete: () => void;
+}
+
+type Teardown = (() => unknown) | { unsubscribe(): unknown; add?(done: () => void): unknown };
+
+interface Subscribable {
+  readonly subscribe: (observer: unknown, options?: Context) => Teardown | undefined;
+}
+
+/** The name of the method that gives an object's observable, as Redux's stores have. */
+function interopKey(value: unknown): string | symbol | undefined {
+  const { observable = '' } = Symbol as { observable?: symbol };
+  return [observable, '@@observable'].find((key) => hasMethods(value, key));
+}
+
+export function isObservable(value: unknown): boolean {
+  return hasMethods(value, 'subscribe') || !!interopKey(value);
+}
+
+/**
+ * Subscribes to an observable or a store, and returns the function that unsubscribes.
+ *
+ * A store wants a function and an observable an observer, and nothing tells them apart. So a plain
+ * `subscribe` gets a function that is an observer too, unless its code shows that it knows
+ * observers: such code may accept a function as well, and would then never tell of its end.
+ */
+export function subscribe<T>(
+  value: unknown,
+  observer: Observer<T>,
+  context: Context,
+  isOver: () => boolean,
+): () => unknown {
+  const key = interopKey(value);
+  const source = (
+    key ? (value as Record<typeof key, () => unknown>)[key]?.() : value
+  ) as Subscribable;
+  // A browser's own Observable returns no subscription, and takes a signal instead.
+  if (Reflect.get(source, Symbol.toStringTag) === 'Observable') {
+    source.subscribe(observer, context);
+    return noop;
+  }
+  const teardowns = new Teardowns();
+  let subscribing = true;
+  const next = (item: T): void => {
+    observer.next(item);
+    // An endless synchronous source has to be stopped from inside its own call.
+    if (subscribing && isOver()) subscriber.unsubscribe();
+  };
+  const wantsObserver = key ?? /\bcomplete\b|\bnext\s*:/.test(String(source.subscribe));
+  // RxJS uses an observer that is its own subscription as it is, so that it can be stopped before
+  // `subscribe` has returned. Others offer the same through `start`.
+  const subscriber = Object.assign(wantsObserver ? {} : next, observer, {
+    next,
+    closed: false,
+    start: teardowns.add,
+    add: teardowns.add,
+    remove: teardowns.remove,
+    unsubscribe(): void {
+      subscriber.closed = true;
+      teardowns.run();
+    },
+  });
+  const subscription = source.subscribe(subscriber);
+  subscribing = false;
+  if (subscription !== subscriber) teardowns.add(subscription);
+  return () => {
+    subscriber.unsubscribe();
+    return teardowns.done();
+  };
+}
+
+/** What has to be called to end one subscription. Each is called once, whatever the others throw. */
+class Teardowns {
+  readonly #pending = new Set<Teardown>();
+  readonly #called = new WeakSet<Teardown>();
+  readonly #results: Promise<unknown>[] = [];
+  #over = false;
+
+  readonly add = (teardown: Teardown | undefined): void => {
+    if (!teardown || !(typeof teardown === 'function' || hasMethods(teardown, 'unsubscribe')))
+      return;
+    this.#pending.add(teardown);
+    if (this.#over) this.run();
+    // RxJS adds a subscription for each value that it schedules.
+    else if ('remove' in teardown && 'add' in teardown) teardown.add?.(() => this.remove(teardown));
+  };
+
+  readonly remove = (teardown: Teardown): void => void this.#pending.delete(teardown);
+
+  run(): void {
+    this.#over = true;
+    for (const teardown of this.#pending) {
+      this.remove(teardown);
+      if (this.#called.has(teardown)) continue;
+      this.#called.add(teardown);
+      const result = new Promise((resolve) => {
+        resolve(typeof teardown === 'function' ? teardown() : teardown.unsubscribe());
+      });
+      result.catch(noop);
+      this.#results.push(result);
+    }
+  }
+
+  done(): Promise<unknown> {
+    return Promise.all(this.#results);
+  }
+}

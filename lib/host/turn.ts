@@ -1,0 +1,57 @@
+// The real event loop and the real time, whatever a test has put in their place.
+import type { Cancel } from '../model/sink.js';
+import { sinonClock } from './fake-timers.js';
+
+const fake = sinonClock();
+const realTimeout = fake?._setTimeout ?? setTimeout;
+const realClear = fake?._clearTimeout ?? clearTimeout;
+// No test clock reaches the time stamp of an event, but it is slower to read.
+const realTime = fake ? () => new Event('').timeStamp : performance.now.bind(performance);
+
+/** On workerd a message is delivered without a turn, and only a delay moves the clock on. */
+const IS_WORKERD = 'WebSocketPair' in globalThis;
+
+/** Resolves in a later task of the event loop. In Node, that may still come before the timers. */
+export function nextTask(): Promise<void> {
+  return new Promise((resolve) => {
+    if (IS_WORKERD || typeof MessageChannel === 'undefined') {
+      return void realTimeout(resolve, +IS_WORKERD);
+    }
+    // Unlike a timer, a message is not delayed by nesting or in a background tab.
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => resolve(port1.close());
+    port2.postMessage(0);
+  });
+}
+
+/** Resolves after a whole round of the event loop. */
+export function nextTurn(): Promise<void> {
+  return nextTask().then(nextTask);
+}
+
+export function realTimer(ms: number, fire: () => void): Cancel {
+  const handle = realTimeout(fire, ms);
+  return () => realClear(handle);
+}
+
+/** What a reading of a frozen clock stands for. */
+const FROZEN_STEP_MS = 0.5;
+/** So many readings outlast a step of any clock that is merely coarse. */
+const READINGS_TO_TELL = 100_000;
+
+let lastReading: number | undefined;
+let frozen: boolean | undefined;
+let assumedMs = 0;
+
+/** A clock for measuring work. It moves even on a host that stops time while code runs. */
+export function workTime(): number {
+  const reading = realTime();
+  if (reading === lastReading && (frozen ??= staysAt(reading))) assumedMs += FROZEN_STEP_MS;
+  lastReading = reading;
+  return reading + assumedMs;
+}
+
+function staysAt(reading: number): boolean {
+  for (let left = READINGS_TO_TELL; left--;) if (realTime() !== reading) return false;
+  return true;
+}

@@ -1,0 +1,23 @@
+import { noop } from '../model/awaitable.js';
+import type { Inlet, Owner } from './inlet.js';
+
+export function openWebReadable(stream: ReadableStream<unknown>, owner: Owner): Inlet {
+  const reader = stream.getReader();
+  return {
+    next: () => Promise.resolve(reader.read()),
+    release: () => reader.releaseLock(),
+    async close() {
+      // A stream that has already failed repeats its error here, which is no error of the clean-up.
+      const healthy = reader.closed.then(() => true, noop);
+      const cancelling = reader.cancel(owner.reason).catch(async (error: unknown) => {
+        if (error === owner.reason) return;
+        if (await healthy) throw error;
+        owner.suppress(error);
+      });
+      reader.releaseLock();
+      // The cancelling of one branch of a tee, such as a cloned body, waits for the other branch.
+      if (await owner.grace(cancelling)) return cancelling;
+      cancelling.catch((error: unknown) => owner.suppress(error));
+    },
+  };
+}

@@ -1,0 +1,38 @@
+import { shared } from '../host/global.js';
+import type { Wait } from '../model/sink.js';
+import { Bell } from '../structures/bell.js';
+import type { Scope } from './scope.js';
+
+/** Enough for a deep graph to wind up, and over in microseconds. */
+const MAX_MICROTASKS = 256;
+
+/** The handovers that are under way. None lasts beyond the current task. */
+const pending = shared('handovers', new Set<Promise<void>>());
+
+/**
+ * Closes `old`, and calls `next` once it is clean, or as soon as it is clear that its clean-up takes
+ * real time. Over when `next` is called.
+ */
+export function handOver(old: Scope, next: () => void): Wait {
+  const over = new Bell();
+  const handover = over.wait();
+  const finish = (): undefined => {
+    pending.delete(handover);
+    // First, so that a newer value that is ready comes before anything that `next` starts.
+    over.ring();
+    next();
+  };
+  pending.add(handover);
+  old.end();
+  if (old.isClean) return finish();
+  void (async () => {
+    for (let left = MAX_MICROTASKS; left-- && !old.isClean;) await Promise.resolve();
+    finish();
+  })();
+  return handover;
+}
+
+/** Over when whatever replaces the scopes that are closing now has started. Nothing, if none does. */
+export function successors(): Promise<unknown> | undefined {
+  return pending.size ? Promise.all(pending) : undefined;
+}

@@ -5,7 +5,8 @@ import ts from 'typescript-eslint';
 const off = (...rules) => Object.fromEntries(rules.map((r) => [`@typescript-eslint/${r}`, 'off']));
 
 export default defineConfig(
-  { ignores: ['dist', 'coverage'] },
+  // The programs of past releases are frozen.
+  { ignores: ['dist', 'coverage', 'spec/package/releases'] },
   js.configs.recommended,
   ts.configs.recommendedTypeChecked,
   {

@@ -1,39 +1,20 @@
-import { cpSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { COMPILERS, FORMATS } from './support/compilers.js';
 import { attempt } from './support/command.js';
-import { filesIn, SLOW_MS, useTarball } from './support/consumer.js';
-import { CHECKOUT, commandOf, SUITE, tool } from './support/tools.js';
+import { filesIn, lend, SLOW_MS, useTarball } from './support/consumer.js';
+import { CHECKOUT, commandOf, SUITE } from './support/tools.js';
 
 const paths = useTarball();
 
-beforeAll(() => {
-  const modules = join(paths.project, 'node_modules');
-  mkdirSync(join(modules, '@types'));
-  for (const name of ['@types/node', 'rxjs']) {
-    symlinkSync(join(CHECKOUT, 'node_modules', name), join(modules, name), 'junction');
-  }
-});
-
-const COMPILERS = [
-  ['5.5', () => tool('typescript-5.5')],
-  ['6', () => join(CHECKOUT, 'node_modules/typescript')],
-  ['7', () => tool('typescript-7')],
-] as const;
+beforeAll(() => lend(paths.project, '@types/node', 'rxjs'));
 
 const HOSTS = [
   { host: 'Node', lib: ['ES2022'], types: ['node'], without: 'dom.ts', foreign: '/lib.dom.d.ts' },
   { host: 'the DOM', lib: ['ES2022', 'DOM'], types: [], without: 'node.ts', foreign: '/@types/' },
 ];
 
-const FORMATS = [
-  { format: 'import', type: 'module' },
-  { format: 'require', type: 'commonjs' },
-];
-
-describe.each(COMPILERS)('TypeScript %s', (version, compiler) => {
-  const tsc = (cwd: string, ...args: string[]) =>
-    attempt(cwd, process.execPath, commandOf(compiler(), 'tsc'), ...args);
-
+describe.each(COMPILERS)('TypeScript %s', (version, tsc) => {
   test('is the version that it is taken for', () => {
     expect(tsc(paths.project, '--version').stdout).toContain(`Version ${version}.`);
   });

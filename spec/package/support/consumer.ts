@@ -9,7 +9,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { run } from './command.js';
 import { CHECKOUT, SUITE } from './tools.js';
 
@@ -60,6 +60,15 @@ export function useTarball() {
     createProject(project, paths.tarball);
   }, SLOW_MS);
   return paths;
+}
+
+/** Puts packages of the checkout in reach of `project`. */
+export function lend(project: string, ...names: string[]): void {
+  for (const name of names) {
+    const link = join(project, 'node_modules', name);
+    mkdirSync(dirname(link), { recursive: true });
+    symlinkSync(join(CHECKOUT, 'node_modules', name), link, 'junction');
+  }
 }
 
 /** The files under `folder` whose names end in `ending`, relative to it. */

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
-import { build } from 'esbuild';
+import { build, type Platform } from 'esbuild';
 import { rollup } from 'rollup';
 import { tool } from './tools.js';
 
@@ -10,9 +10,10 @@ export interface Bundle {
   modules: string[];
 }
 
-async function withEsbuild(entry: string): Promise<Bundle> {
+async function withEsbuild(entry: string, platform: Platform): Promise<Bundle> {
   const { outputFiles, metafile } = await build({
     entryPoints: [entry],
+    platform,
     bundle: true,
     minify: true,
     format: 'esm',
@@ -27,11 +28,11 @@ async function withEsbuild(entry: string): Promise<Bundle> {
   };
 }
 
-async function withRollup(entry: string): Promise<Bundle> {
+async function withRollup(entry: string, exportConditions: string[]): Promise<Bundle> {
   const { nodeResolve } = createRequire(__filename)(tool('@rollup/plugin-node-resolve'));
   const bundle = await rollup({
     input: entry,
-    plugins: [nodeResolve()],
+    plugins: [nodeResolve({ exportConditions })],
     // Users would see these: an unresolved import, a cycle, an `eval`.
     onwarn(warning) {
       throw new Error(warning.message);
@@ -43,6 +44,8 @@ async function withRollup(entry: string): Promise<Bundle> {
 }
 
 export const BUNDLERS = [
-  ['esbuild', withEsbuild],
-  ['rollup', withRollup],
+  ['esbuild', (entry: string) => withEsbuild(entry, 'browser')],
+  ['esbuild for Node', (entry: string) => withEsbuild(entry, 'node')],
+  ['rollup', (entry: string) => withRollup(entry, [])],
+  ['rollup for Node', (entry: string) => withRollup(entry, ['node'])],
 ] as const;

@@ -42,4 +42,18 @@ export default defineConfig(
       ...off('no-unsafe-member-access', 'no-unsafe-return'),
     },
   },
+  {
+    // Node's test runner awaits the promise that `test` returns.
+    files: ['spec/interop/**'],
+    rules: {
+      '@typescript-eslint/no-floating-promises': [
+        'error',
+        {
+          allowForKnownSafeCalls: [
+            { from: 'package', package: 'node:test', name: ['describe', 'test'] },
+          ],
+        },
+      ],
+    },
+  },
 );

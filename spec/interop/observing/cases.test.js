@@ -12,11 +12,15 @@ import { BufferOverflowError, fromObservable } from '../support/library.js';
 import { BOOM, noop } from '../support/samples.js';
 import { scenario } from '../support/scenario.js';
 
-/** Each gives 0, 1, 2 and so on for ever, without returning from `subscribe`. */
+/** Each gives 0, 1, 2 and so on for ever, and no timer can interrupt it. */
 const ENDLESS = {
   range: (rx) => rx.range(0, Infinity),
   'range with operators': (rx) => rx.range(0, Infinity).pipe(rx.map(Number), rx.share()),
-  'range on queueScheduler': (rx) => rx.range(0, Infinity, rx.queueScheduler),
+  'range observed on queueScheduler': (rx) =>
+    rx.range(0, Infinity).pipe(rx.observeOn(rx.queueScheduler)),
+  'range subscribed on asyncScheduler': (rx) =>
+    rx.range(0, Infinity).pipe(rx.subscribeOn(rx.asyncScheduler)),
+  'range after a timer': (rx) => rx.timer(0).pipe(rx.mergeMap(() => rx.range(0, Infinity))),
   'range on asapScheduler': (rx) => rx.range(0, Infinity, rx.asapScheduler),
   generate: (rx) => rx.generate({ initialState: 0, iterate: (n) => n + 1 }),
   repeat: (rx) =>

@@ -1,19 +1,24 @@
 import assert from 'node:assert/strict';
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import fs from 'node:fs';
 import http from 'node:http';
 import net from 'node:net';
 import readline from 'node:readline';
-import { PassThrough, Readable } from 'node:stream';
+import { Duplex, PassThrough, Readable } from 'node:stream';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import express from 'express';
 import JSONStream from 'JSONStream';
+import { Minipass } from 'minipass';
 import mocks from 'node-mocks-http';
+import streamx from 'streamx';
 import tar from 'tar-stream';
+import through from 'through';
 import through2 from 'through2';
 import * as real from '../support/connections.js';
 import { FAMILIES } from '../support/families.js';
 import { Cascade, concat, lines, range, SourceConsumedError } from '../support/library.js';
-import { BOOM, MANY, noop, STOP } from '../support/samples.js';
+import { BOOM, MANY, noop, STOP, textOf } from '../support/samples.js';
 import { scenario } from '../support/scenario.js';
 import { moment } from '../support/streams.js';
 import { cascade } from './tools.js';
@@ -192,4 +197,81 @@ scenario('a stream that was paused, or has a data listener, is read in full', as
   const read = (stream) => Cascade.from(stream).through(lines()).collect();
   assert.deepEqual((await Promise.all([read(paused), read(watched)])).flat(), ['a', 'b', 'a', 'b']);
   assert.equal(heard.text, 'a\nb');
+});
+
+const OF_OBJECTS = {
+  ...Object.fromEntries(
+    Object.entries(FAMILIES).map(([name, family]) => [
+      `a stream of ${name}`,
+      () => new family.PassThrough({ objectMode: true }),
+    ]),
+  ),
+  'a streamx stream': () => new streamx.PassThrough(),
+  'a legacy stream': through,
+};
+for (const [kind, create] of Object.entries(OF_OBJECTS)) {
+  scenario(`${kind} that also has a data listener gives every value`, async () => {
+    const stream = create().on('data', noop);
+    const run = Cascade.from(stream).collect();
+    for (const n of [1, 2, 3]) await moment().then(() => stream.write(n));
+    stream.end();
+    assert.deepEqual(await run, [1, 2, 3]);
+  });
+}
+
+scenario('undefined is a value of a stream like any other', async () => {
+  const values = [1, undefined, 2];
+  assert.deepEqual(await Cascade.from(Readable.from(values)).collect(), values);
+
+  const legacy = through();
+  const run = Cascade.from(legacy).collect();
+  values.forEach((value) => legacy.write(value));
+  legacy.end();
+  assert.deepEqual(await run, values);
+});
+
+scenario('a duplex that was read to its end may fail on its other side', async () => {
+  const stream = new Duplex({ read: noop, write: noop });
+  stream.push('all');
+  stream.push(null);
+  const failed = once(stream, 'end').then(() => void stream.destroy(BOOM));
+  assert.equal(await textIn(Cascade.from(stream).tap(() => failed)), 'all');
+});
+
+scenario('what a Minipass holds when it fails comes before its error', async () => {
+  const stream = new Minipass({ objectMode: true });
+  [1, 2].forEach((n) => stream.write(n));
+  const items = Cascade.from(stream)
+    .tap((n) => n === 1 && stream.emit('error', BOOM))
+    .recover((error) => [error]);
+  assert.deepEqual(await items.collect(), [1, 2, BOOM]);
+});
+
+scenario('the iterator of an emitter that only looks like a stream is closed', async () => {
+  let closed = false;
+  const cursor = Object.assign(new EventEmitter(), {
+    destroy: noop,
+    async *[Symbol.asyncIterator]() {
+      try {
+        yield* [1, 2];
+      } finally {
+        closed = true;
+      }
+    },
+  });
+  assert.equal(await Cascade.from(cursor).first(), 1);
+  assert.ok(closed);
+});
+
+scenario('a fetch body that waits for its turn outlives its response', async (world) => {
+  setFlagsFromString('--expose-gc');
+  const collectGarbage = runInNewContext('gc');
+  const { url } = await world.listen(http.createServer((_, res) => res.end('body')));
+  const body = await fetch(url).then((response) => response.body);
+  const turn = async () => {
+    for (let n = 0; n < 3; n++) await moment().then(() => collectGarbage());
+  };
+  let text = '';
+  await cascade.readAfter(turn, body, (chunk) => (text += textOf(chunk)));
+  assert.equal(text, 'body');
 });

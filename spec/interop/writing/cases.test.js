@@ -5,9 +5,11 @@ import { Writable } from 'node:stream';
 import JSONStream from 'JSONStream';
 import mocks from 'node-mocks-http';
 import SonicBoom from 'sonic-boom';
+import streamx from 'streamx';
 import * as real from '../support/connections.js';
-import { range, writeTo } from '../support/library.js';
-import { BOOM, FEW, FLOOD, noop } from '../support/samples.js';
+import { FAMILIES } from '../support/families.js';
+import { Cascade, concat, range, writeTo } from '../support/library.js';
+import { BOOM, FEW, FLOOD, noop, textOf } from '../support/samples.js';
 import { scenario } from '../support/scenario.js';
 import { failingAfter } from '../support/sources.js';
 
@@ -50,10 +52,15 @@ scenario(
   },
 );
 
-scenario('a file of sonic-boom that cannot be opened gives its error', async (world) => {
-  const stream = new SonicBoom({ dest: `${world.path()}/missing`, sync: false });
-  await assert.rejects(writeTo(FEW, stream), { code: 'ENOENT' });
-});
+for (const end of [true, false]) {
+  scenario(
+    `a file of sonic-boom that cannot be opened gives its error, with end: ${end}`,
+    async (world) => {
+      const stream = new SonicBoom({ dest: `${world.path()}/missing`, sync: false });
+      await assert.rejects(writeTo(FEW, stream, { end }), { code: 'ENOENT' });
+    },
+  );
+}
 
 scenario('JSONStream.stringify takes every value, and finishes', async () => {
   const stream = JSONStream.stringify();
@@ -104,3 +111,41 @@ scenario('a stream whose destroy never finishes does not hold a failed run up', 
   const stream = new Writable({ write: noop, destroy: noop });
   await assert.rejects(writeTo(failingAfter(FEW), stream), (error) => error === BOOM);
 });
+
+scenario(
+  'what was written to a response just before a failure reaches the client',
+  async (world) => {
+    const { res, response } = await real.fetched(world);
+    const writing = writeTo(concat(['last words'], Cascade.error(BOOM)), res);
+    const [{ value }] = await Promise.all([
+      response.body.getReader().read(),
+      assert.rejects(writing, (error) => error === BOOM),
+    ]);
+    assert.equal(textOf(value), 'last words');
+  },
+);
+
+const failLater = (...args) => void setImmediate(args.at(-1), BOOM);
+
+for (const [name, family] of Object.entries({ ...FAMILIES, streamx })) {
+  for (const chunk of ['text', '']) {
+    scenario(
+      `a stream of ${name} that stays open reports a failed last write of '${chunk}'`,
+      async () => {
+        const stream = new family.Writable({ write: failLater });
+        await assert.rejects(writeTo([chunk], stream, { end: false }), (error) => error === BOOM);
+      },
+    );
+  }
+}
+
+scenario(
+  'a request whose connection breaks after its body does not crash the process',
+  async (world) => {
+    const { request, req } = await real.http1(world);
+    await writeTo(FEW, request);
+    req.socket.destroy();
+    await world.until(() => request.closed);
+    assert.equal(request.res, null);
+  },
+);

@@ -1,13 +1,13 @@
 import { appendFileSync, cpSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { chromium } from './chromium-host.js';
 import { bun, currentNode, deno, node20 } from './command-hosts.js';
-import { LIMIT_MS, PROGRAM } from './host.js';
+import { CHECKOUT, type Host, LIMIT_MS, PROGRAM } from './host.js';
+import { SETTINGS, workerd } from './workerd-host.js';
 
 jest.setTimeout(2 * LIMIT_MS);
 
-const CHECKOUT = resolve(__dirname, '../..');
 const LAWS = Array.from({ length: 9 }, (_, index) => `Law ${index + 1}`);
 const TOPICS = [...LAWS, 'pipe', 'FanOut', 'Leaser', 'await using', 'Web streams', 'lines'];
 
@@ -31,12 +31,14 @@ afterAll(() => rmSync(broken, { recursive: true, force: true }));
 
 const failures = (output: string[]) => output.filter((line) => line.startsWith('FAIL'));
 
-describe.each([
+describe.each<[string, Host]>([
   ['Node 20', node20],
   ['the current Node', currentNode],
   ['Bun', bun],
   ['Deno', deno],
   ['Chromium', chromium],
+  ['workerd of 2025-07-01', workerd(SETTINGS['2025-07-01'])],
+  ['workerd of 2026-04-01', workerd(SETTINGS['2026-04-01'])],
 ])('on %s', (_, host) => {
   test('the library passes the conformance program', async () => {
     const { succeeded, output, errors } = await host(CHECKOUT);

@@ -1,3 +1,7 @@
+import { resolve } from 'node:path';
+
+export const CHECKOUT = resolve(__dirname, '../..');
+
 /** The conformance program, relative to a folder that is laid out like the checkout. */
 export const PROGRAM = 'spec/runtimes/conformance/main.js';
 

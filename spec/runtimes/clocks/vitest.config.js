@@ -1,0 +1,4 @@
+export default {
+  test: { include: ['under-vitest.js'], testTimeout: 20_000 },
+  cacheDir: '../node_modules/.vite',
+};

@@ -166,7 +166,8 @@ export const laws = {
       const signals = [];
       const started = gate();
       const call = (n, _, { signal }) => {
-        if (n === 0) return started.opened.then(() => Promise.reject('bad'));
+        // Older dates of workerd report a rejected promise that `then` returns, handled or not.
+        if (n === 0) return started.opened.then(() => failOn(0, 'bad')(n));
         if (signals.push(signal) === 2) started.open();
         return untilAborted(signal);
       };

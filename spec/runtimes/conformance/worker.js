@@ -3,11 +3,11 @@ import { conform } from './conform.js';
 import { sleep } from './probes.js';
 import { topics } from './topics.js';
 
-/** Allocates until an object that nothing holds has been collected. */
-async function provokeCollection() {
+/** Allocates until the object that `take` hands over has been collected. */
+async function allocateUntilCollected(take) {
   let collected = false;
   const registry = new FinalizationRegistry(() => (collected = true));
-  registry.register({}, 'bait', registry);
+  registry.register(take(), 'bait', registry);
   while (!collected) {
     new ArrayBuffer(2 ** 24);
     await sleep(1);
@@ -16,8 +16,14 @@ async function provokeCollection() {
   registry.unregister(registry);
 }
 
-// Miniflare passes no flags to V8. The first collection may have begun too early to count.
-globalThis.gc = () => provokeCollection().then(provokeCollection);
+// Miniflare passes no flags to V8, so a collection has to be provoked. Only a full one frees an
+// object that has outlived two others.
+globalThis.gc = async () => {
+  const old = [{}];
+  await allocateUntilCollected(() => ({}));
+  await allocateUntilCollected(() => ({}));
+  await allocateUntilCollected(() => old.pop());
+};
 
 export default {
   async fetch() {

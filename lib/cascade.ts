@@ -1,5 +1,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
+import { reading, toNode, toNodes } from './flow/to-node.js';
+import { NODE, type Node } from './graph/node.js';
 import { checkType, mistake } from './model/checks.js';
 import type { Result } from './model/result.js';
 import type {
@@ -17,8 +19,8 @@ import type {
   Source,
 } from './model/types.js';
 import { buffer, latest } from './operators/buffer.js';
-import { concat, merge, toNodes, zip, zipLatest } from './operators/combine.js';
-import { failing, fromResults, reading, toNode } from './operators/create.js';
+import { concat, merge, zip, zipLatest } from './operators/combine.js';
+import { failing, fromResults } from './operators/create.js';
 import { finalize, recover, results, retry } from './operators/failures.js';
 import { batch, chunk } from './operators/group.js';
 import { distinct, filter, map, mapErr, scan, tap } from './operators/itemwise.js';
@@ -27,7 +29,6 @@ import { runs } from './operators/runs.js';
 import { drop, dropWhile, take, takeUntil, takeWhile } from './operators/slice.js';
 import { debounce, rateLimit, throttle, timeout } from './operators/time.js';
 import { transform } from './operators/transform.js';
-import { NODE, type Node } from './runtime/node.js';
 import * as aggregate from './terminals/aggregate.js';
 import { iterate, open } from './terminals/reader.js';
 

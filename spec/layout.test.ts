@@ -6,7 +6,10 @@ const LAYERS = [
   ['model'],
   ['structures'],
   ['host'],
-  ['runtime'],
+  ['lifetime'],
+  ['graph'],
+  ['flow'],
+  ['calls'],
   ['operators', 'terminals'],
   ['cascade.ts'],
   ['inspect', 'io', 'sharing', 'sources'],
@@ -41,4 +44,15 @@ test('no file of lib imports itself through others, not even for types', () => {
     return reached.has(file);
   });
   expect(cyclic.map(([file]) => file)).toEqual([]);
+});
+
+test('every folder of lib has its place in the order', () => {
+  expect([...IMPORTS.keys()].filter((file) => layerOf(file) < 0)).toEqual([]);
+});
+
+test('no file outside host/ reaches for a timer, a clock or the inner state of a stream', () => {
+  const foreign = /\b(setTimeout|performance|MessageChannel|globalThis|_\w+State|getReader\(\))[.(;]/;
+  const code = (file: string) => textOf(file).replace(/\/\*\*[^]*?\*\//g, '');
+  const reaching = [...IMPORTS.keys()].filter((file) => foreign.test(code(file)));
+  expect([...new Set(reaching.map(partOf))]).toEqual(['host']);
 });

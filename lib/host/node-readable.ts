@@ -1,5 +1,5 @@
 import { noop } from '../model/awaitable.js';
-import { Bell } from '../structures/bell.js';
+import { Condition } from '../structures/condition.js';
 import { Ring } from '../structures/ring.js';
 import type { Inlet, Owner } from './inlet.js';
 import {
@@ -34,7 +34,7 @@ export class NodeInlet implements Inlet {
   /** The part of the run that reads it, or until then the one that holds it. */
   owner: Owner;
   readonly #stream: NodeReadable;
-  readonly #changed = new Bell();
+  readonly #changed = new Condition();
   readonly #listeners: Listeners = {};
   /** Takes what the stream has ready, or gives `null`. */
   #read: (() => unknown) | undefined;
@@ -103,7 +103,7 @@ export class NodeInlet implements Inlet {
     const stream = this.#stream;
     this.#read = noop;
     this.#iterator = undefined;
-    this.#changed.ring();
+    this.#changed.notify();
     unlisten(stream, this.#listeners);
     if (isClosing(stream)) await this.owner.grace(new Promise((done) => stream.on('close', done)));
     const error = errorOf(stream);
@@ -117,7 +117,7 @@ export class NodeInlet implements Inlet {
     if (this.#read) return;
     if (stream.read && stream._readableState) {
       this.#read = () => stream.read?.();
-      this.#on('readable', () => this.#changed.ring());
+      this.#on('readable', () => this.#changed.notify());
     } else if ((this.#iterator = stream[Symbol.asyncIterator]?.())) {
       this.#read = noop;
     } else {
@@ -130,7 +130,7 @@ export class NodeInlet implements Inlet {
       this.#on('data', (value) => {
         held.push(value);
         stream.pause?.();
-        this.#changed.ring();
+        this.#changed.notify();
       });
     }
   }
@@ -143,6 +143,6 @@ export class NodeInlet implements Inlet {
     if (this.#state !== 'open') return;
     this.#state = state;
     this.#error = error;
-    this.#changed.ring();
+    this.#changed.notify();
   }
 }

@@ -1,6 +1,6 @@
 import { noop } from '../model/awaitable.js';
 import type { Wait } from '../model/sink.js';
-import { Bell } from '../structures/bell.js';
+import { Condition } from '../structures/condition.js';
 import type { Destination } from './destination.js';
 import {
   closedEarly,
@@ -33,7 +33,7 @@ const POLL_MS = 5;
 export class NodeDestination<T> implements Destination<T> {
   readonly #stream: NodeWritable;
   readonly #onError: (error: unknown) => void;
-  readonly #changed = new Bell();
+  readonly #changed = new Condition();
   readonly #listeners: Listeners = {};
   /** Whether `write` is Node's own. Another may take a callback for an encoding. */
   readonly #takesCallback: boolean;
@@ -74,7 +74,7 @@ export class NodeDestination<T> implements Destination<T> {
     const stuck = (): unknown =>
       stream.writableCorked || (!isRead && (stream.readableLength ?? 0) >= readableHighWaterMark);
     while (this.#state === 'open' && this.#unwritten && !stuck()) {
-      const cancel = realTimer(POLL_MS, () => this.#changed.ring());
+      const cancel = realTimer(POLL_MS, () => this.#changed.notify());
       await this.#changed.wait();
       cancel();
     }
@@ -100,7 +100,7 @@ export class NodeDestination<T> implements Destination<T> {
   async abort(reason: unknown): Promise<void> {
     const stream = this.#stream;
     this.#state = 'failed';
-    this.#changed.ring();
+    this.#changed.notify();
     if (stream.destroy) stream.destroy(reason);
     else stream.close?.();
     if (isClosing(stream)) await new Promise((resolve) => stream.on('close', resolve));
@@ -112,7 +112,7 @@ export class NodeDestination<T> implements Destination<T> {
     if (this.#state === 'failed' || this.#unwritten) this.#stream.on('error', noop);
     if (this.#state === 'open') this.#state = 'released';
     unlisten(this.#stream, this.#listeners);
-    this.#changed.ring();
+    this.#changed.notify();
   }
 
   get #unwritten(): number | undefined {
@@ -123,7 +123,7 @@ export class NodeDestination<T> implements Destination<T> {
   readonly #written = (error?: unknown): void => {
     if (error) this.#fail(errorOf(this.#stream) ?? error);
     if (this.#state === 'released' && !this.#unwritten) unlisten(this.#stream, { error: noop });
-    if (!this.#needsDrain) this.#changed.ring();
+    if (!this.#needsDrain) this.#changed.notify();
   };
 
   #on(event: string, listener: Listeners[string]): void {
@@ -138,12 +138,12 @@ export class NodeDestination<T> implements Destination<T> {
 
   #drain(): void {
     this.#needsDrain = false;
-    this.#changed.ring();
+    this.#changed.notify();
   }
 
   #finish(): void {
     if (this.#state === 'ending') this.#state = 'finished';
-    if (this.#state === 'finished') this.#changed.ring();
+    if (this.#state === 'finished') this.#changed.notify();
     else this.#failEarly();
   }
 
@@ -155,7 +155,7 @@ export class NodeDestination<T> implements Destination<T> {
     if (this.#state === 'failed') return;
     this.#state = 'failed';
     this.#onError(error);
-    this.#changed.ring();
+    this.#changed.notify();
   }
 
   #waitWhile(pending: () => unknown): Promise<void> {

@@ -4,14 +4,14 @@ import { isThenable, noop } from '../model/awaitable.js';
 const SAMPLE_SIZE = 1000;
 
 /** Marks the promises in an array or a set as handled: they may reject before their turn, or get none. */
-export function guardPromises(items: unknown, patience = SAMPLE_SIZE): void {
+export function guardPromises(items: unknown, sampleSize = SAMPLE_SIZE): void {
   if (!Array.isArray(items) && !(items instanceof Set)) return;
   for (const item of items as Iterable<unknown>) {
-    if (!patience--) return;
+    if (!sampleSize--) return;
     // Only real promises, of any realm: calling `then` on a lazy thenable would start its work.
     if (isThenable(item) && Reflect.get(item, Symbol.toStringTag) === 'Promise') {
       item.then(noop, noop);
-      patience = Infinity;
+      sampleSize = Infinity;
     }
   }
 }

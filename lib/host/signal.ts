@@ -36,7 +36,9 @@ export function isEcho(error: unknown, reason: unknown): boolean {
     : error === reason && error !== undefined;
 }
 
-const watched = new WeakMap<AbortSignal, [listeners: Set<Listener>, notify: () => void]>();
+type Watch = [listeners: Set<Listener>, notify: () => void];
+
+const watched = new WeakMap<AbortSignal, Watch>();
 
 /**
  * Calls `listener` when `signal` aborts, or now if it has. All callers share one real listener, so
@@ -45,10 +47,12 @@ const watched = new WeakMap<AbortSignal, [listeners: Set<Listener>, notify: () =
 export function onAbort(signal: AbortSignal | undefined, listener: Listener): Cancel {
   if (signal?.aborted) listener(reasonOf(signal));
   if (!signal || signal.aborted) return noop;
-  const entry = watched.get(signal) ?? watch(signal);
-  const [listeners, notify] = entry;
+  const [listeners, notify]: Watch = watched.get(signal) ?? [
+    new Set<Listener>(),
+    (): void => listeners.forEach((each) => each(reasonOf(signal))),
+  ];
   if (!listeners.size) {
-    watched.set(signal, entry);
+    watched.set(signal, [listeners, notify]);
     signal.addEventListener('abort', notify);
   }
   listeners.add(listener);
@@ -56,13 +60,4 @@ export function onAbort(signal: AbortSignal | undefined, listener: Listener): Ca
     listeners.delete(listener);
     if (!listeners.size) signal.removeEventListener('abort', notify);
   };
-}
-
-function watch(signal: AbortSignal): [Set<Listener>, () => void] {
-  const listeners = new Set<Listener>();
-  const notify = (): void => {
-    const reason = reasonOf(signal);
-    for (const listener of listeners) listener(reason);
-  };
-  return [listeners, notify];
 }

@@ -1,12 +1,12 @@
 import type { Wait } from '../model/sink.js';
-import { Bell } from '../structures/bell.js';
+import { Condition } from '../structures/condition.js';
 import type { Destination } from './destination.js';
 import { closedEarly } from './node-stream.js';
 
 export class WebDestination<T> implements Destination<T> {
   readonly #writer: WritableStreamDefaultWriter<T>;
   readonly #onError: (error: unknown) => void;
-  readonly #wanted = new Bell();
+  readonly #wanted = new Condition();
   #ready: Promise<void> | undefined;
   #lastWrite = Promise.resolve();
   /** Whether the stream's closing, or our release of it, would come as a surprise. */
@@ -26,7 +26,7 @@ export class WebDestination<T> implements Destination<T> {
     const written = (this.#lastWrite = writing.catch(this.#onError));
     if ((writer.desiredSize ?? 0) > 0) return undefined;
     // A stream with a high-water mark of 0 is never `ready`, and a race with that would leak.
-    const ring = (): void => this.#wanted.ring();
+    const ring = (): void => this.#wanted.notify();
     if (this.#ready !== writer.ready) (this.#ready = writer.ready).then(ring, ring);
     void written.then(() => written === this.#lastWrite && ring());
     return this.#wanted.wait();

@@ -1,10 +1,8 @@
+import type { Traits } from '../graph/node.js';
 import type { StageStats } from '../model/stage.js';
 
 /** A stage with its `load`: the least time that its work could have taken, given its concurrency. */
-export type Loaded = StageStats & { readonly load: number };
-
-/** Operators that go on while one of their inputs waits. */
-const JOINS = ['merge', 'zipLatest'];
+export type Loaded = StageStats & { readonly load: number; readonly traits: Traits };
 
 /**
  * The stage with the highest load. A source behind a join is a special case: a clock or a feed of
@@ -13,13 +11,13 @@ const JOINS = ['merge', 'zipLatest'];
  */
 export function findBottleneck(stages: readonly Loaded[]): Loaded | undefined {
   const joined = new Set<number>();
-  for (const { id, operator, inputs } of [...stages].reverse()) {
-    if (joined.has(id) || JOINS.includes(operator)) for (const input of inputs) joined.add(input);
+  for (const { id, traits, inputs } of [...stages].reverse()) {
+    if (joined.has(id) || traits.joins) for (const input of inputs) joined.add(input);
   }
   const highest = highestBy(stages, 'load')?.load ?? 0;
   const close = stages.filter(({ load }) => load && load >= highest / 2);
   const certain = close.filter(({ id, inputs }) => inputs.length || !joined.has(id));
-  const feeds = close.filter(({ operator }) => operator !== 'interval');
+  const feeds = close.filter(({ traits }) => !traits.clock);
   return highestBy(certain, 'load') ?? highestBy(feeds.length ? feeds : close, 'values');
 }
 

@@ -1,8 +1,8 @@
 import type { Cascade } from '../cascade.js';
+import { inputsOf, type Node, nodeIn } from '../graph/node.js';
 import { isObject } from '../model/awaitable.js';
 import { mistake } from '../model/checks.js';
 import type { Stage } from '../model/stage.js';
-import { inputsOf, type Node, nodeIn } from '../runtime/node.js';
 
 /**
  * Lists the stages of a graph, sources first, without running it. A stage that several branches

@@ -1,10 +1,9 @@
+import type { Consumer } from '../graph/execution.js';
+import type { Node, Traits } from '../graph/node.js';
 import { now } from '../host/clock.js';
-import { isObject } from '../model/awaitable.js';
+import type { Scope } from '../lifetime/scope.js';
 import { relay, type Sink, type Wait } from '../model/sink.js';
 import type { StageStats } from '../model/stage.js';
-import type { CallOptions } from '../model/types.js';
-import type { Node } from '../runtime/node.js';
-import type { Scope } from '../runtime/scope.js';
 import { findBottleneck, type Loaded } from './bottleneck.js';
 import { describeGraph } from './explain.js';
 import { type Ledger, observed, StageProbe } from './probe.js';
@@ -57,12 +56,11 @@ export class Monitor {
   }
 
   /** @internal */
-  watch<T>(node: Node<T>, sink: Sink<T>, scope: Scope, terminal: string): Wait {
+  watch<T>(node: Node<T>, sink: Sink<T>, scope: Scope, { operator, loops }: Consumer): Wait {
     const input = this.#tallyOf(node).id;
-    const key = `${terminal} ${input}`;
+    const key = `${operator} ${input}`;
     const tally =
-      this.#terminals.get(key) ??
-      this.#add({ operator: terminal, label: terminal, inputs: [input] });
+      this.#terminals.get(key) ?? this.#add({ operator, label: operator, inputs: [input] });
     this.#terminals.set(key, tally);
     if (scope.closed) return undefined;
 
@@ -75,9 +73,9 @@ export class Monitor {
     const timed = relay(sink, (value: T) => {
       // The body of a `for await` loop runs in the microtask that this push queues.
       let release: () => void;
-      if (terminal === 'iterate') void Promise.resolve().then(() => (release = span.hold()));
+      if (loops) void Promise.resolve().then(() => (release = span.hold()));
       const wait = span.holding(() => sink.push(value));
-      if (terminal === 'iterate') void Promise.resolve().then(() => release());
+      if (loops) void Promise.resolve().then(() => release());
       return wait;
     });
     scope.onClose(() => span.stop());
@@ -89,22 +87,23 @@ export class Monitor {
   }
 
   #tallyOf(node: Node): Tally {
-    return describeGraph(node, this.#byNode, ({ args }, stage) => {
-      const options: CallOptions | undefined = args.find(isObject);
-      return this.#add(stage, options?.concurrency);
-    });
+    return describeGraph(node, this.#byNode, ({ traits }, stage) => this.#add(stage, traits));
   }
 
   #add(
     stage: { operator: string; label: string; inputs: readonly number[] },
-    concurrency?: number,
+    traits: Traits = {},
   ): Tally {
-    const tally = new Tally({ id: this.#tallies.length, ...stage }, concurrency);
+    const tally = new Tally({ id: this.#tallies.length, ...stage }, traits);
     this.#tallies.push(tally);
     return tally;
   }
 
   #loaded(now: number): Loaded[] {
-    return this.#tallies.map((tally) => ({ ...tally.stats(now), load: tally.load(now) }));
+    return this.#tallies.map((tally) => ({
+      ...tally.stats(now),
+      traits: tally.traits,
+      load: tally.load(now),
+    }));
   }
 }

@@ -1,14 +1,8 @@
+import { labelOf, type Node } from '../graph/node.js';
+import { type Holder, PROBE, type Probe, type Producer } from '../graph/probe.js';
+import type { Scope } from '../lifetime/scope.js';
 import { isThenable, noop } from '../model/awaitable.js';
 import type { Sink, Wait } from '../model/sink.js';
-import {
-  type Holder,
-  labelOf,
-  type Node,
-  PROBE,
-  type Probe,
-  type Producer,
-} from '../runtime/node.js';
-import type { Scope } from '../runtime/scope.js';
 import { Span } from './span.js';
 import type { Stopwatch } from './stopwatch.js';
 import type { Tally } from './tally.js';
@@ -18,9 +12,6 @@ export interface Ledger {
   readonly watch: Stopwatch;
   tallyOf(node: Node): Tally;
 }
-
-/** Stages that read their input while they produce. Waiting for that input is not their work. */
-const READS_ITS_INPUT = ['transform', 'pipeThrough'];
 
 /** Passes items on. Calls `taken` as the consumer gets one, and `asked` when it wants the next. */
 export function observed<T>(
@@ -100,11 +91,11 @@ export class StageProbe extends InnerProbe {
   #onStarved: () => void = noop;
 
   /** Attaches itself to `scope`, where the stage runs. */
-  constructor(ledger: Ledger, tally: Tally, scope: Scope, operator = '') {
+  constructor(ledger: Ledger, tally: Tally, scope: Scope) {
     super(tally);
     this.#ledger = ledger;
     this.#scope = scope;
-    this.#readsInput = READS_ITS_INPUT.includes(operator);
+    this.#readsInput = !!tally.traits.readsInput;
     scope.set(PROBE, this);
     scope.run.pacer.onPause = ledger.watch.pause;
     scope.onClose(() => {
@@ -123,7 +114,7 @@ export class StageProbe extends InnerProbe {
       parent,
       () => starve(false),
       (scope) => {
-        const probe = new StageProbe(this.#ledger, tally, scope, node.operator);
+        const probe = new StageProbe(this.#ledger, tally, scope);
         const taken = (failed: boolean): void => {
           tally.count(failed);
           starve(false);

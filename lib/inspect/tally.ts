@@ -1,14 +1,14 @@
+import type { Traits } from '../graph/node.js';
+import type { Holder } from '../graph/probe.js';
 import type { Stage, StageStats } from '../model/stage.js';
-import type { Holder } from '../runtime/node.js';
 
 /** The running figures of one stage, over all runs. */
 export class Tally {
   readonly id: number;
+  readonly traits: Traits;
   /** The part of its busy time that held the thread, which concurrency cannot shorten. */
   threadMs = 0;
   readonly #stage: Stage;
-  /** How many calls the stage may have in flight in one run. */
-  readonly #concurrency: number;
   readonly #buffers = new Set<Holder>();
   #values = 0;
   #failures = 0;
@@ -22,10 +22,10 @@ export class Tally {
   /** The start times of the work in flight, added up. */
   #startedAt = 0;
 
-  constructor(stage: Stage, concurrency = 1) {
+  constructor(stage: Stage, traits: Traits) {
     this.id = stage.id;
     this.#stage = stage;
-    this.#concurrency = concurrency;
+    this.traits = traits;
   }
 
   count(failed: boolean): void {
@@ -79,7 +79,8 @@ export class Tally {
 
   load(now: number): number {
     const busyMs = this.#busy(now);
-    const width = this.#concurrency < Infinity ? this.#concurrency : this.#maxInFlight;
+    const { concurrency = 1 } = this.traits;
+    const width = concurrency < Infinity ? concurrency : this.#maxInFlight;
     return Math.max(Math.min(this.threadMs, busyMs), busyMs / width);
   }
 

@@ -1,9 +1,9 @@
+import { repeat } from '../flow/section.js';
+import { probeOf } from '../graph/probe.js';
+import type { Scope } from '../lifetime/scope.js';
 import { mistake } from '../model/checks.js';
 import { LineError } from '../model/errors.js';
 import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
-import { probeOf } from '../runtime/node.js';
-import type { Scope } from '../runtime/scope.js';
-import { repeat } from '../runtime/section.js';
 import type { Lines, LineSplitter } from './line-splitter.js';
 
 /** What `Parse` gives for a line that makes no item. */

@@ -1,5 +1,5 @@
+import { Encoding, findMark } from '../host/encoding.js';
 import { LineError } from '../model/errors.js';
-import { Encoding, findMark } from './encoding.js';
 
 /** A long line is decoded in pieces of this many bytes, so that it can be given up early. */
 const PIECE = 65_536;

@@ -1,17 +1,19 @@
 import { type Cascade, wrap } from '../cascade.js';
+import { Driver } from '../flow/driver.js';
+import { Mutex } from '../flow/mutex.js';
+import { section } from '../flow/section.js';
+import { openSource } from '../flow/source.js';
+import { toNode } from '../flow/to-node.js';
+import { type Node, stage } from '../graph/node.js';
+import { probeOf, type Producer } from '../graph/probe.js';
+import { start, whenOver } from '../graph/start.js';
 import type { Destination } from '../host/destination.js';
 import { nextTurn } from '../host/turn.js';
 import { openDestination, type Sides, sidesOf } from '../host/writable.js';
+import type { Scope } from '../lifetime/scope.js';
 import { checkType, mistake } from '../model/checks.js';
 import type { NodeWritableLike, WebStream } from '../model/platform.js';
 import { type Failure, lastFailure, type Sink, type Wait } from '../model/sink.js';
-import { toNode } from '../operators/create.js';
-import { Turnstile } from '../operators/turnstile.js';
-import { Driver } from '../runtime/driver.js';
-import { type Node, probeOf, type Producer, stage, start } from '../runtime/node.js';
-import type { Scope } from '../runtime/scope.js';
-import { section, whenOver } from '../runtime/section.js';
-import { openSource } from '../runtime/source.js';
 import type { Operator } from './operator.js';
 
 /**
@@ -34,22 +36,27 @@ export function pipeThrough<T, U>(
   return (source: Cascade<T>) => {
     const input = toNode<T>('pipeThrough', 'source', source);
     return wrap(
-      stage<U>('pipeThrough', [create], [input], (sink, parent, label) =>
-        section(sink, parent, (exit, scope) => {
-          try {
-            const made = create();
-            const sides = sidesOf(made);
-            if (sides) return bridge(input, sides, exit, scope, label);
-            throw mistake(
-              'pipeThrough',
-              'the result of create',
-              made,
-              'a duplex or transform stream',
-            );
-          } catch (error) {
-            return exit.fail(lastFailure(error, label));
-          }
-        }),
+      stage<U>(
+        'pipeThrough',
+        [create],
+        [input],
+        (sink, parent, label) =>
+          section(sink, parent, (exit, scope) => {
+            try {
+              const made = create();
+              const sides = sidesOf(made);
+              if (sides) return bridge(input, sides, exit, scope, label);
+              throw mistake(
+                'pipeThrough',
+                'the result of create',
+                made,
+                'a duplex or transform stream',
+              );
+            } catch (error) {
+              return exit.fail(lastFailure(error, label));
+            }
+          }),
+        { readsInput: true },
       ),
     );
   };
@@ -63,7 +70,7 @@ function bridge<T, U>(
   scope: Scope,
   label: string,
 ): Wait {
-  const turnstile = new Turnstile();
+  const mutex = new Mutex();
   const intake = scope.child();
   /** The writable side's error. Its readable side usually repeats it, or ends in peace. */
   let writeError: { error: unknown } | undefined;
@@ -80,7 +87,7 @@ function bridge<T, U>(
     }
   };
   const failAfterOutput = (failed: Failure): Wait =>
-    scope.after(quiet(), () => turnstile.pass(scope, () => sink.fail(failed)));
+    scope.after(quiet(), () => mutex.run(scope, () => sink.fail(failed)));
 
   const output: Destination<T> = openDestination(sides.writable, (error) => {
     if (writeError) return;
@@ -100,11 +107,11 @@ function bridge<T, U>(
   const reader: Sink<U> = {
     push(value) {
       reads++;
-      return (delivering = turnstile.pass(scope, () => sink.push(value)));
+      return (delivering = mutex.run(scope, () => sink.push(value)));
     },
     fail(failed) {
       intake.close();
-      return (delivering = turnstile.pass(scope, () => {
+      return (delivering = mutex.run(scope, () => {
         scope.close();
         return sink.fail(failed);
       }));

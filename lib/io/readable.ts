@@ -1,5 +1,5 @@
+import { toNode } from '../flow/to-node.js';
 import type { Run, Source } from '../model/types.js';
-import { toNode } from '../operators/create.js';
 import { Reader } from '../terminals/reader.js';
 
 /**

@@ -1,9 +1,10 @@
 import { wrap } from '../cascade.js';
+import { toNode } from '../flow/to-node.js';
+import { type Body, nodeIn, stage } from '../graph/node.js';
+import { start } from '../graph/start.js';
+import { Encoding } from '../host/encoding.js';
 import { checkCount, checkType, mistake } from '../model/checks.js';
 import { LineError } from '../model/errors.js';
-import { toNode } from '../operators/create.js';
-import { type Body, nodeIn, stage, start } from '../runtime/node.js';
-import { Encoding } from './encoding.js';
 import { LineReader, type Parse, SKIP } from './line-reader.js';
 import { LineSplitter } from './line-splitter.js';
 import type { Operator } from './operator.js';

@@ -1,11 +1,11 @@
+import { toNode } from '../flow/to-node.js';
+import type { Execution } from '../graph/execution.js';
 import { isSignal } from '../host/signal.js';
 import { isStdio, isWritable, openDestination, type Writable } from '../host/writable.js';
 import { noop } from '../model/awaitable.js';
 import { checkType, mistake } from '../model/checks.js';
 import type { NodeWritableLike } from '../model/platform.js';
 import type { RunOptions, Source } from '../model/types.js';
-import { toNode } from '../operators/create.js';
-import type { Execution } from '../runtime/execution.js';
 import { consume, Terminal } from '../terminals/consume.js';
 
 /**

@@ -1,4 +1,5 @@
-import { isThenable } from './awaitable.js';
+import { isObject, isThenable } from './awaitable.js';
+import type { Result } from './result.js';
 import type { Overflow } from './types.js';
 
 function show(value: unknown): string {
@@ -71,4 +72,13 @@ export function checkOverflow(
     const Kind = typeof value === 'string' ? RangeError : TypeError;
     throw mistake(method, 'overflow', value, `one of ${allowed.join(', ')}`, Kind);
   }
+}
+
+/** The value of a `Result`, or its error thrown. */
+export function unwrap<T>(method: string, result: Result<T>): T {
+  if (!isObject(result) || typeof result.ok !== 'boolean') {
+    throw mistake(method, 'each result', result, 'ok(value) or err(error)');
+  }
+  if (result.ok) return result.value;
+  throw result.error;
 }

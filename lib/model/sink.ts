@@ -37,6 +37,6 @@ export function lastFailure(error: unknown, stage: string, input?: unknown): Fai
 }
 
 /** A sink that treats values in its own way and passes failures on. */
-export function relay<T>(next: Sink<never>, push: (value: T) => Wait): Sink<T> {
+export function relay<T>(next: Pick<Sink<never>, 'fail'>, push: (value: T) => Wait): Sink<T> {
   return { push, fail: (failed) => next.fail(failed) };
 }

@@ -1,11 +1,11 @@
+import { junction } from '../flow/feed.js';
+import { Queue } from '../flow/queue.js';
+import { MapStep } from '../flow/steps.js';
+import { type Node, stage } from '../graph/node.js';
 import { checkCount, checkOverflow } from '../model/checks.js';
 import { relay } from '../model/sink.js';
 import type { Overflow } from '../model/types.js';
 import { retain } from '../model/value.js';
-import { junction } from '../runtime/feed.js';
-import { type Node, stage } from '../runtime/node.js';
-import { Queue } from '../runtime/queue.js';
-import { MapStep } from '../runtime/steps.js';
 
 export function buffer<T>(input: Node<T>, size: number, overflow?: Overflow): Node<T> {
   checkCount('buffer', 'size', size);

@@ -1,31 +1,35 @@
+import { EMPTY, END, Feed, junction, type Polled } from '../flow/feed.js';
+import { Held } from '../flow/gate.js';
+import { Merger } from '../flow/merger.js';
+import { Queue } from '../flow/queue.js';
+import { repeat } from '../flow/section.js';
+import { MapStep } from '../flow/steps.js';
+import { toNode } from '../flow/to-node.js';
+import { inputsOf, type Node, stage, type Traits } from '../graph/node.js';
+import { start, whenOver } from '../graph/start.js';
+import type { Scope } from '../lifetime/scope.js';
 import { checkType } from '../model/checks.js';
 import { relay, type Sink, type Wait } from '../model/sink.js';
 import type { Awaitable } from '../model/types.js';
 import { retain } from '../model/value.js';
-import { EMPTY, END, Failed, Feed, junction, type Polled } from '../runtime/feed.js';
-import { inputsOf, type Node, stage, start } from '../runtime/node.js';
-import { Queue } from '../runtime/queue.js';
-import type { Scope } from '../runtime/scope.js';
-import { repeat, whenOver } from '../runtime/section.js';
-import { MapStep } from '../runtime/steps.js';
-import { toNode } from './create.js';
-import { Merger } from './merger.js';
-
-export function toNodes(method: string, sources: readonly unknown[]): Node[] {
-  return sources.map((source) => toNode(method, 'each source', source));
-}
 
 export function concat<T>(inputs: readonly Node[], operator = 'concat'): Node<T> {
-  const node: Node<T> = stage<T>(operator, [], inputs, (sink, scope) => {
-    const parts = inputsOf(node).values();
-    return repeat(scope, () => {
-      for (let part; (part = parts.next().value);) {
-        const wait = scope.run.pacer.pace(start(part as Node<T>, sink, scope));
-        if (wait) return wait;
-      }
-      return undefined;
-    });
-  });
+  const node: Node<T> = stage<T>(
+    operator,
+    [],
+    inputs,
+    (sink, scope) => {
+      const parts = inputsOf(node).values();
+      return repeat(scope, () => {
+        for (let part; (part = parts.next().value);) {
+          const wait = scope.run.pacer.pace(start(part as Node<T>, sink, scope));
+          if (wait) return wait;
+        }
+        return undefined;
+      });
+    },
+    { folds: operator === 'concat' },
+  );
   return node;
 }
 
@@ -43,8 +47,13 @@ function merging<T>(
 }
 
 export function merge<T>(inputs: readonly Node[]): Node<T> {
-  const node: Node<T> = stage<T>('merge', [], inputs, (sink, parent) =>
-    junction(sink, parent, (scope) => merging(scope, inputsOf(node), start as never)),
+  const node: Node<T> = stage<T>(
+    'merge',
+    [],
+    inputs,
+    (sink, parent) =>
+      junction(sink, parent, (scope) => merging(scope, inputsOf(node), start as never)),
+    { folds: true, joins: true },
   );
   return node;
 }
@@ -58,15 +67,22 @@ function pairing<A, B, V>(
   other: unknown,
   combine: Combine<A, B, V> | undefined,
   pair: (inputs: Node[], sink: Sink<[A, B]>, scope: Scope, label: string) => Wait,
+  traits?: Traits,
 ): Node<V> {
   const inputs = [left, toNode(operator, 'other', other)];
   if (combine !== undefined) checkType(operator, 'combine', combine);
-  return stage(operator, [combine], inputs, (sink, scope, label) => {
-    const pairs = combine
-      ? new MapStep(([a, b]: [A, B]) => combine(a, b), sink, scope, label)
-      : (sink as Sink<[A, B]>);
-    return pair(inputs, pairs, scope, label);
-  });
+  return stage(
+    operator,
+    [combine],
+    inputs,
+    (sink, scope, label) => {
+      const pairs = combine
+        ? new MapStep(([a, b]: [A, B]) => combine(a, b), sink, scope, label)
+        : (sink as Sink<[A, B]>);
+      return pair(inputs, pairs, scope, label);
+    },
+    traits,
+  );
 }
 
 /** Asks both inputs for one value at a time. */
@@ -76,7 +92,7 @@ class Zipper<A, B> extends Feed<[A, B]> {
   #pair: unknown[] = [EMPTY, EMPTY];
 
   constructor(inputs: Node[], scope: Scope, label: string) {
-    super();
+    super(scope);
     this.#queues = inputs.map((input) => {
       const queue = new Queue(scope, label, 0);
       queue.arrived = this.arrived;
@@ -92,7 +108,7 @@ class Zipper<A, B> extends Feed<[A, B]> {
       for (const [side, queue] of this.#queues.entries()) {
         if (pair[side] !== EMPTY || (holding && !queue.size)) continue;
         const item = queue.poll();
-        if (item instanceof Failed || item === END) return item;
+        if (item instanceof Held || item === END) return item;
         pair[side] = item;
       }
     }
@@ -114,23 +130,30 @@ export function zipLatest<A, B, V>(
   combine?: Combine<A, B, V>,
 ): Node<V> {
   type Update = [side: number, value: unknown];
-  return pairing('zipLatest', left, other, combine, (inputs, sink, parent, label) => {
-    const newest: unknown[] = [EMPTY, EMPTY];
-    const apply = relay<Update>(sink, ([side, value]) => {
-      newest[side] = value;
-      return newest.includes(EMPTY) ? undefined : sink.push([...newest] as [A, B]);
-    });
-    const produce = async (
-      input: Node,
-      lane: Sink<Update>,
-      intake: Scope,
-      side: number,
-    ): Promise<void> => {
-      let update: Update | undefined;
-      const tag = new MapStep((value) => (update = [side, retain(value)]), lane, intake, label);
-      await start(input, tag, intake);
-      if (!update) intake.close();
-    };
-    return junction(apply, parent, (scope) => merging(scope, inputs, produce));
-  });
+  return pairing(
+    'zipLatest',
+    left,
+    other,
+    combine,
+    (inputs, sink, parent, label) => {
+      const newest: unknown[] = [EMPTY, EMPTY];
+      const apply = relay<Update>(sink, ([side, value]) => {
+        newest[side] = value;
+        return newest.includes(EMPTY) ? undefined : sink.push([...newest] as [A, B]);
+      });
+      const produce = async (
+        input: Node,
+        lane: Sink<Update>,
+        intake: Scope,
+        side: number,
+      ): Promise<void> => {
+        let update: Update | undefined;
+        const tag = new MapStep((value) => (update = [side, retain(value)]), lane, intake, label);
+        await start(input, tag, intake);
+        if (!update) intake.close();
+      };
+      return junction(apply, parent, (scope) => merging(scope, inputs, produce));
+    },
+    { joins: true },
+  );
 }

@@ -1,14 +1,15 @@
+import { backoff } from '../calls/backoff.js';
+import { section } from '../flow/section.js';
+import { inners } from '../flow/source.js';
+import { type Node, stage } from '../graph/node.js';
+import { start, step } from '../graph/start.js';
+import { ATTEMPT } from '../lifetime/retry.js';
 import { chain } from '../model/awaitable.js';
 import { checkType } from '../model/checks.js';
 import { SourceConsumedError } from '../model/errors.js';
 import { err, ok, type Result } from '../model/result.js';
 import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
 import type { Context, FailureOrigin, Retry } from '../model/types.js';
-import { ATTEMPT } from '../runtime/attempt.js';
-import { type Node, stage, start, step } from '../runtime/node.js';
-import { section } from '../runtime/section.js';
-import { inners } from '../runtime/source.js';
-import { backoff } from './backoff.js';
 
 /** A sink that handles the failures that may be caught, and passes a fatal one on. */
 function catching<T>(

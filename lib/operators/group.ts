@@ -1,8 +1,10 @@
+import { accumulating, Accumulator } from '../flow/accumulator.js';
+import { type Node, stage } from '../graph/node.js';
+import { probeOf } from '../graph/probe.js';
+import { start } from '../graph/start.js';
+import type { Scope } from '../lifetime/scope.js';
 import { checkAtLeast, checkCount, mistake, verdict } from '../model/checks.js';
 import { type Cancel, type Failure, failure, type Sink, type Wait } from '../model/sink.js';
-import { type Node, probeOf, stage, start } from '../runtime/node.js';
-import type { Scope } from '../runtime/scope.js';
-import { Slot, slotStage } from './slot.js';
 
 /** Reads nothing ahead, so it needs no junction. */
 class Chunker<T> implements Sink<T> {
@@ -52,23 +54,21 @@ export function chunk<T>(input: Node<T>, size: number): Node<T[]> {
 
 type Full<T> = (batch: readonly T[]) => boolean;
 
-class Batcher<T> extends Slot<T, T[]> {
+class Batcher<T> extends Accumulator<T, T[]> {
   readonly #maxWaitMs: number;
   readonly #full: number | Full<T>;
-  readonly #scope: Scope;
   readonly #label: string;
   #cancelTimer: Cancel | undefined;
 
   constructor(maxWaitMs: number, full: number | Full<T>, scope: Scope, label: string) {
-    super();
+    super(scope);
     this.#maxWaitMs = maxWaitMs;
     this.#full = typeof full === 'number' ? full : (probeOf(scope)?.callback(full) ?? full);
-    this.#scope = scope;
     this.#label = label;
   }
 
   push(value: T): Wait {
-    const batch = (this.held ??= []);
+    const batch = (this.output ??= []);
     const full = this.#full;
     this.size = batch.push(value);
     try {
@@ -81,7 +81,7 @@ class Batcher<T> extends Slot<T, T[]> {
       this.size--;
       return this.fail(failure(error, this.#label, value));
     }
-    this.#cancelTimer ??= this.#scope.timer(this.#maxWaitMs, this.release);
+    this.#cancelTimer ??= this.scope.timer(this.#maxWaitMs, this.release);
     return undefined;
   }
 
@@ -97,7 +97,7 @@ export function batch<T>(input: Node<T>, maxWaitMs: number, full: number | Full<
     throw mistake('batch', 'full', full, 'given (write batch(maxWaitMs, size), or chunk(size))');
   }
   if (typeof full !== 'function') checkCount('batch', 'full', full);
-  return slotStage(
+  return accumulating(
     'batch',
     [maxWaitMs, full],
     input,

@@ -1,17 +1,16 @@
+import { withAttempts } from '../calls/attempts.js';
+import { backoff } from '../calls/backoff.js';
+import { type Job, Pool } from '../calls/pool.js';
+import { junction } from '../flow/feed.js';
+import { FilterStep, FoldStep, MapStep, type Reducer } from '../flow/steps.js';
+import { type Node, stage } from '../graph/node.js';
+import { start, step, whenOver } from '../graph/start.js';
 import { chain } from '../model/awaitable.js';
-import { checkAtLeast, checkCount, checkType } from '../model/checks.js';
+import { checkAtLeast, checkCount, checkType, unwrap } from '../model/checks.js';
 import type { Result } from '../model/result.js';
 import { relay, type Sink } from '../model/sink.js';
 import type { Awaitable, Callback, CallOptions } from '../model/types.js';
 import { isEqual, retain } from '../model/value.js';
-import { junction } from '../runtime/feed.js';
-import { type Node, stage, start, step } from '../runtime/node.js';
-import { whenOver } from '../runtime/section.js';
-import { FilterStep, FoldStep, MapStep, type Reducer } from '../runtime/steps.js';
-import { withAttempts } from './attempts.js';
-import { backoff } from './backoff.js';
-import { unwrap } from './create.js';
-import { type Job, Pool } from './pool.js';
 
 /**
  * A stage that calls a function for each value, as `options` say.
@@ -45,20 +44,26 @@ function calling<T, U>(
   const policy = retry === undefined ? retry : backoff(operator, retry);
   const args = [given, { ...options, retry: policy?.retries }];
 
-  return stage<U>(operator, args, [input], (sink, parent, label) => {
-    const call =
-      policy || timeoutMs < Infinity ? withAttempts(fn, policy, timeoutMs, parent, label) : fn;
-    if (concurrency === 1) return start(input, new Step(call, sink, parent, label), parent);
-    const deliver = relay<Job<T, unknown>>(sink, ({ value, result }) => {
-      if (kind === MapStep) return sink.push(result as U);
-      return result ? sink.push(value as unknown as U) : undefined;
-    });
-    return junction(deliver, parent, (scope) => {
-      const pool = new Pool(call, concurrency, ordered, kind === MapStep, scope, label);
-      whenOver(start(input, pool, scope), scope, () => pool.end());
-      return pool;
-    });
-  });
+  return stage<U>(
+    operator,
+    args,
+    [input],
+    (sink, parent, label) => {
+      const call =
+        policy || timeoutMs < Infinity ? withAttempts(fn, policy, timeoutMs, parent, label) : fn;
+      if (concurrency === 1) return start(input, new Step(call, sink, parent, label), parent);
+      const deliver = relay<Job<T, unknown>>(sink, ({ value, result }) => {
+        if (kind === MapStep) return sink.push(result as U);
+        return result ? sink.push(value as unknown as U) : undefined;
+      });
+      return junction(deliver, parent, (scope) => {
+        const pool = new Pool(call, concurrency, ordered, kind === MapStep, scope, label);
+        whenOver(start(input, pool, scope), scope, () => pool.end());
+        return pool;
+      });
+    },
+    { concurrency },
+  );
 }
 
 export function map<T, U>(

@@ -1,15 +1,17 @@
+import { junction } from '../flow/feed.js';
+import { Merger } from '../flow/merger.js';
+import { Outlet } from '../flow/outlet.js';
+import { section } from '../flow/section.js';
+import { inners } from '../flow/source.js';
+import { type Node, stage } from '../graph/node.js';
+import type { Producer } from '../graph/probe.js';
+import { start, step, whenOver } from '../graph/start.js';
+import { handOver } from '../lifetime/handover.js';
+import type { Scope } from '../lifetime/scope.js';
 import { checkCount, checkType } from '../model/checks.js';
-import { type Failure, relay, type Sink, type Wait } from '../model/sink.js';
+import { relay, type Sink, type Wait } from '../model/sink.js';
 import type { Callback } from '../model/types.js';
-import { junction } from '../runtime/feed.js';
-import { handOver } from '../runtime/handover.js';
-import { type Node, type Producer, stage, start, step } from '../runtime/node.js';
-import type { Scope } from '../runtime/scope.js';
-import { section, whenOver } from '../runtime/section.js';
-import { inners } from '../runtime/source.js';
-import { Bell } from '../structures/bell.js';
-import { Merger } from './merger.js';
-import { Turnstile } from './turnstile.js';
+import { Condition } from '../structures/condition.js';
 
 export function flatMap<T, U>(
   input: Node<T>,
@@ -28,10 +30,15 @@ export function flatMap<T, U>(
       return relay(sink, (value) => runInner(sink, scope, value));
     });
   }
-  return stage(operator, args, [input], (sink, parent, label) =>
-    junction(sink, parent, (scope) =>
-      interleave(input, inners(fn, scope, label), concurrency, scope),
-    ),
+  return stage(
+    operator,
+    args,
+    [input],
+    (sink, parent, label) =>
+      junction(sink, parent, (scope) =>
+        interleave(input, inners(fn, scope, label), concurrency, scope),
+      ),
+    { concurrency },
   );
 }
 
@@ -43,15 +50,15 @@ function interleave<T, U>(
 ): Merger<U> {
   const merger = new Merger<U>(scope);
   const { intake } = merger;
-  const ended = new Bell();
+  const ended = new Condition();
   /** The inners that run or still have values to deliver, and the input until it ends. */
   let open = 1;
   const end = (): void => {
-    if (--open) ended.ring();
+    if (--open) ended.notify();
     else intake.close();
   };
   const push = (value: T): Wait => {
-    const paused = merger.resumed();
+    const paused = merger.ready();
     if (paused) return intake.after(paused, () => push(value));
     open++;
     whenOver(
@@ -59,7 +66,7 @@ function interleave<T, U>(
       scope,
       end,
     );
-    return intake.after(open > concurrency ? ended.wait() : undefined, () => merger.resumed());
+    return intake.after(open > concurrency ? ended.wait() : undefined, () => merger.ready());
   };
   whenOver(start(input, { push, fail: (failure) => merger.fail(failure) }, intake), scope, end);
   return merger;
@@ -78,39 +85,21 @@ async function switching<T, U>(
   sink: Sink<U>,
   scope: Scope,
 ): Promise<void> {
-  const turnstile = new Turnstile();
-  const resumed = new Bell();
-  let failures = 0;
+  const outlet = new Outlet(sink, scope);
   let current: Scope | undefined;
   let running: Wait;
 
-  // Until the consumer has moved past a failure nothing is read, and no switch can drop it.
-  const unpaused = (): Wait => (failures ? resumed.waitWhile(() => failures) : undefined);
-  const fail = async (failure: Failure): Promise<void> => {
-    failures++;
-    await turnstile.pass(scope, () => sink.fail(failure));
-    failures--;
-    resumed.ring();
-    await unpaused();
-  };
-  const push = (value: T): Wait => {
-    if (failures) return scope.after(resumed.wait(), () => push(value));
-    if (!current || current.isClean) return void begin(value);
-    return handOver(current, () => scope.closed || begin(value));
-  };
   const begin = (value: T): void => {
-    turnstile.sweep();
+    outlet.mutex.sweep();
     let inner: Scope;
-    const pushInner = (item: U): Wait =>
-      inner.after(
-        turnstile.pass(inner, () => sink.push(item)),
-        unpaused,
-      );
-    running = section({ push: pushInner, fail }, scope, (exit, own) =>
-      runInner(exit, (current = inner = own), value),
-    );
+    const lane = relay(outlet, (item: U) => outlet.push(item, inner));
+    running = section(lane, scope, (exit, own) => runInner(exit, (current = inner = own), value));
   };
+  const switchTo = (value: T): Wait =>
+    current?.isClean === false
+      ? handOver(current, () => scope.closed || begin(value))
+      : void begin(value);
 
-  await start(input, { push, fail }, scope);
+  await start(input, outlet.input(switchTo), scope);
   await running;
 }

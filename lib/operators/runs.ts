@@ -1,26 +1,20 @@
+import { EMPTY, END, junction, type Pollable, type Polled } from '../flow/feed.js';
+import { Held } from '../flow/gate.js';
+import { Queue } from '../flow/queue.js';
+import { MapStep, paired } from '../flow/steps.js';
+import { type Node, stage } from '../graph/node.js';
+import type { Scope } from '../lifetime/scope.js';
 import { checkType } from '../model/checks.js';
 import { SourceConsumedError } from '../model/errors.js';
-import { failure } from '../model/sink.js';
-import { EMPTY, END, Failed, Feed, junction, type Polled } from '../runtime/feed.js';
-import { type Node, stage } from '../runtime/node.js';
-import { Queue } from '../runtime/queue.js';
-import type { Scope } from '../runtime/scope.js';
-import { MapStep, paired } from '../runtime/steps.js';
+import { lastFailure } from '../model/sink.js';
 import { changes } from './itemwise.js';
 
 /** A value, and whether it begins a run that has not been handed out yet. */
 type Member<T> = [value: T, leads: boolean];
 
-/** A feed whose items `poll` computes. */
-class View<T> extends Feed<T> {
-  readonly size = 0;
-  readonly poll: () => Polled<T>;
-
-  constructor(shared: Feed<unknown>, poll: () => Polled<T>) {
-    super();
-    this.arrived = shared.arrived;
-    this.poll = poll;
-  }
+/** A consumer's own view of `queue`, whose items `poll` computes. */
+function view<T>({ arrived }: Queue<unknown>, poll: () => Polled<T>): Pollable<T> {
+  return { arrived, poll, idle: true, size: 0, dropped: 0 };
 }
 
 /** The outer stream and the current run take turns at one queue. */
@@ -29,7 +23,7 @@ function split<T, R>(
   scope: Scope,
   label: string,
   wrap: (run: Node<T>) => R,
-): Feed<R> {
+): Pollable<R> {
   let head: Polled<Member<T>> = EMPTY;
   /** The newest run. It is `skipped` once one of its items has gone unread. */
   let current = { skipped: false };
@@ -39,9 +33,9 @@ function split<T, R>(
     head = EMPTY;
     return item;
   };
-  const consumed = (): Failed => {
+  const consumed = (): Held => {
     const message = `${label}: a run can be read only once, and only before the next is asked for`;
-    return new Failed(failure(new SourceConsumedError(message), label));
+    return new Held((sink) => sink.fail(lastFailure(new SourceConsumedError(message), label)));
   };
 
   const nextRun = (): R => {
@@ -59,20 +53,20 @@ function split<T, R>(
         }
         const item = run === current ? peek() : END;
         if (item === EMPTY || item === END) return item;
-        if (item instanceof Failed) return take(item);
+        if (item instanceof Held) return take(item);
         return item[1] ? END : take(item[0]);
       };
-      return junction(sink, reader, () => new View(queue, poll));
+      return junction(sink, reader, () => view(queue, poll));
     };
     return wrap(stage('run', [], [], body));
   };
 
-  scope.onClose(() => queue.arrived.ring());
-  return new View(queue, () => {
+  scope.onClose(() => queue.arrived.notify());
+  return view(queue, () => {
     for (;;) {
       const item = peek();
       if (item === EMPTY || item === END) return item;
-      if (item instanceof Failed) return take(item);
+      if (item instanceof Held) return take(item);
       if (item[1]) {
         item[1] = false;
         return nextRun();
@@ -88,12 +82,16 @@ export function runs<T, R>(
   wrap: (run: Node<T>) => R,
 ): Node<R> {
   checkType('runs', 'same', same);
-  const node = stage<R>('runs', [same], [input], (sink, parent, label) =>
-    junction(sink, parent, (scope) => {
-      const queue = new Queue<Member<T>>(scope, label, 0);
-      const mark = new MapStep(paired(changes(same)), queue, queue.intake, label);
-      return split(queue.fill(input, mark), scope, label, wrap);
-    }),
+  return stage<R>(
+    'runs',
+    [same],
+    [input],
+    (sink, parent, label) =>
+      junction(sink, parent, (scope) => {
+        const queue = new Queue<Member<T>>(scope, label, 0);
+        const mark = new MapStep(paired(changes(same)), queue, queue.intake, label);
+        return split(queue.fill(input, mark), scope, label, wrap);
+      }),
+    { lazyItems: true },
   );
-  return { ...node, lends: true };
 }

@@ -1,12 +1,13 @@
+import { section } from '../flow/section.js';
+import { FilterStep, MapStep, paired } from '../flow/steps.js';
+import { type Node, stage } from '../graph/node.js';
+import { start, step } from '../graph/start.js';
 import { isSignal, onAbort } from '../host/signal.js';
+import type { Scope } from '../lifetime/scope.js';
 import { chain } from '../model/awaitable.js';
 import { checkCount, checkType, mistake } from '../model/checks.js';
 import { relay, type Sink, type Wait } from '../model/sink.js';
 import type { Callback } from '../model/types.js';
-import { type Node, stage, start, step } from '../runtime/node.js';
-import type { Scope } from '../runtime/scope.js';
-import { section } from '../runtime/section.js';
-import { FilterStep, MapStep, paired } from '../runtime/steps.js';
 
 export function take<T>(input: Node<T>, count: number): Node<T> {
   checkCount('take', 'count', count, 0);
@@ -16,7 +17,7 @@ export function take<T>(input: Node<T>, count: number): Node<T> {
       const close = (): undefined => void scope.close();
       const push = (value: T): Wait => {
         if (--left) return exit.push(value);
-        if (input.lends) return scope.after(exit.push(value), close);
+        if (input.traits.lazyItems) return scope.after(exit.push(value), close);
         close();
         return exit.push(value);
       };
@@ -50,7 +51,7 @@ export function takeWhile<T>(input: Node<T>, keep: Callback<T, unknown>): Node<T
 export function takeUntil<T>(input: Node<T>, stop: AbortSignal): Node<T> {
   if (!isSignal(stop)) throw mistake('takeUntil', 'stop', stop, 'an AbortSignal');
   // It ends at once, so that batches downstream flush while the input is still cleaning up.
-  const closed = (scope: Scope): Wait => new Promise((resolve) => scope.onClose(resolve));
+  const closed = (scope: Scope): Wait => new Promise((resolve) => scope.onClose(() => resolve()));
   return stage('takeUntil', [], [input], (sink, parent) => {
     const body = (exit: Sink<T>, scope: Scope): Wait => {
       scope.onClose(onAbort(stop, (reason) => scope.close(reason)));

@@ -1,23 +1,23 @@
+import { accumulating, Accumulator } from '../flow/accumulator.js';
+import { section } from '../flow/section.js';
+import { type Node, stage } from '../graph/node.js';
+import { probeOf } from '../graph/probe.js';
+import { start, step } from '../graph/start.js';
 import { now, startDeadline } from '../host/clock.js';
+import { acrossRetries } from '../lifetime/retry.js';
+import type { Scope } from '../lifetime/scope.js';
 import { checkAtLeast, checkCount, checkPeriod, checkType } from '../model/checks.js';
 import { TimeoutError } from '../model/errors.js';
 import { type Cancel, lastFailure, relay, type Sink, type Wait } from '../model/sink.js';
-import { acrossRetries } from '../runtime/attempt.js';
-import { type Node, probeOf, stage, start, step } from '../runtime/node.js';
-import type { Scope } from '../runtime/scope.js';
-import { section } from '../runtime/section.js';
 import { Ring } from '../structures/ring.js';
-import { Slot, slotStage } from './slot.js';
 
-/** A slot for the newest value, with the timer that releases it. */
-abstract class Newest<T> extends Slot<T, T> {
+/** Holds the newest value, with the timer that releases it. */
+abstract class Newest<T> extends Accumulator<T, T> {
   protected readonly ms: number;
-  protected readonly scope: Scope;
 
   constructor(ms: number, scope: Scope) {
-    super();
+    super(scope);
     this.ms = ms;
-    this.scope = scope;
   }
 
   push(value: T): Wait {
@@ -26,7 +26,7 @@ abstract class Newest<T> extends Slot<T, T> {
       return this.scope.after(this.space.wait(), () => this.push(value));
     this.dropped += this.size;
     this.size = 1;
-    this.held = value;
+    this.output = value;
     this.schedule();
     return undefined;
   }
@@ -68,7 +68,7 @@ export function debounce<T>(
   checkType('debounce', 'options', options, 'object');
   const { maxWaitMs = ms } = options;
   checkAtLeast('debounce', 'maxWaitMs', maxWaitMs);
-  return slotStage(
+  return accumulating(
     'debounce',
     [ms, { ...options }],
     input,
@@ -99,7 +99,7 @@ class Throttler<T> extends Newest<T> {
 
 export function throttle<T>(input: Node<T>, ms: number): Node<T> {
   checkAtLeast('throttle', 'ms', ms);
-  return slotStage('throttle', [ms], input, (scope) => new Throttler(ms, scope));
+  return accumulating('throttle', [ms], input, (scope) => new Throttler(ms, scope));
 }
 
 export function rateLimit<T>(input: Node<T>, count: number, perMs: number): Node<T> {

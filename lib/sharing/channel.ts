@@ -1,8 +1,10 @@
+import { EMPTY, END, type Pollable, type Polled } from '../flow/feed.js';
+import { Held } from '../flow/gate.js';
 import { checkSignal, onAbort, throwIfAborted } from '../host/signal.js';
+import type { Scope } from '../lifetime/scope.js';
 import { ClosedPipeError } from '../model/errors.js';
 import { type Cancel, lastFailure } from '../model/sink.js';
-import { EMPTY, END, Failed, Feed, type Polled } from '../runtime/feed.js';
-import type { Scope } from '../runtime/scope.js';
+import { Condition } from '../structures/condition.js';
 import { List } from '../structures/list.js';
 import { Ring } from '../structures/ring.js';
 
@@ -14,7 +16,10 @@ interface WaitingSend<T> {
 }
 
 /** The state of a pipe: its buffer, and the sends that wait for room in it. */
-export class Channel<T> extends Feed<T> {
+export class Channel<T> implements Pollable<T> {
+  readonly arrived = new Condition();
+  readonly dropped = 0;
+  idle = true;
   /** Made when it is first asked for, because aborting one costs microseconds. */
   #gone: AbortController | undefined;
   #reason: unknown;
@@ -30,7 +35,6 @@ export class Channel<T> extends Feed<T> {
   #receiverWaits = false;
 
   constructor(capacity: number) {
-    super();
     this.#capacity = capacity;
   }
 
@@ -53,7 +57,10 @@ export class Channel<T> extends Feed<T> {
   /** Ties the channel to its receiver's run. */
   receive(scope: Scope, label: string): this {
     this.#label = label;
-    scope.onClose(() => this.leave(scope.reason));
+    scope.onClose(() => {
+      if (this.#failure) scope.suppress(this.#failure.error);
+      this.leave(scope.reason);
+    });
     return this;
   }
 
@@ -70,7 +77,7 @@ export class Channel<T> extends Feed<T> {
         reject(reason);
       });
       const place = this.#waiting.push({ value, resolve, reject, detach });
-      this.arrived.ring();
+      this.arrived.notify();
     });
   }
 
@@ -82,7 +89,7 @@ export class Channel<T> extends Feed<T> {
   /** Ends the stream after what is buffered or waiting. */
   close(): void {
     if (this.#state === 'open') this.#state = 'senderClosed';
-    this.arrived.ring();
+    this.arrived.notify();
   }
 
   /** Ends the stream with `error` after what is buffered. */
@@ -113,14 +120,15 @@ export class Channel<T> extends Feed<T> {
     if (buffer.size) return buffer.shift();
     const failed = this.#failure;
     this.#failure = undefined;
-    if (failed) return new Failed(lastFailure(failed.error, this.#label ?? 'pipe'));
+    if (failed)
+      return new Held((sink) => sink.fail(lastFailure(failed.error, this.#label ?? 'pipe')));
     return this.#state === 'open' ? EMPTY : END;
   }
 
   #offer(value: T, room: number): boolean {
     if (this.#state !== 'open' || this.#buffer.size >= room || this.#waiting.size) return false;
     this.#buffer.push(value);
-    this.arrived.ring();
+    this.arrived.notify();
     return true;
   }
 

@@ -1,11 +1,12 @@
 import { Cascade } from '../cascade.js';
+import { junction } from '../flow/feed.js';
+import { toNode } from '../flow/to-node.js';
+import { stage } from '../graph/node.js';
+import { ASYNC_DISPOSE } from '../host/dispose.js';
 import { checkSignal } from '../host/signal.js';
 import { checkCount, checkType } from '../model/checks.js';
 import type { BufferOptions, Source } from '../model/types.js';
-import { toNode } from '../operators/create.js';
-import { junction } from '../runtime/feed.js';
-import { stage } from '../runtime/node.js';
-import { Hub } from './hub.js';
+import { Multicast } from './multicast.js';
 import { buffering } from './options.js';
 
 /**
@@ -34,7 +35,7 @@ export interface FanOutOptions<T> extends BufferOptions {
  * ```
  */
 export class FanOut<T> extends Cascade<T> implements AsyncDisposable {
-  readonly #hub: Hub<T>;
+  readonly #multicast: Multicast<T>;
 
   constructor(source: Source<T>, options: FanOutOptions<NoInfer<T>> = {}) {
     const input = toNode<T>('FanOut', 'source', source);
@@ -44,7 +45,7 @@ export class FanOut<T> extends Cascade<T> implements AsyncDisposable {
     checkType('FanOut', 'autoClose', autoClose, 'boolean');
     if (clone !== undefined) checkType('FanOut', 'clone', clone);
     checkCount('FanOut', 'replay', replay, 0);
-    const hub = new Hub(input, {
+    const multicast = new Multicast(input, {
       ...buffering('FanOut', options, 16),
       signal,
       autoClose,
@@ -52,30 +53,30 @@ export class FanOut<T> extends Cascade<T> implements AsyncDisposable {
       replay,
     });
     const node = stage<T>('FanOut', [], [input], (sink, parent, label) =>
-      junction(sink, parent, (scope) => hub.subscribe(scope, label)),
+      junction(sink, parent, (scope) => multicast.subscribe(scope, label)),
     );
     // The source's streams belong to the FanOut, not to a subscriber's run.
     super({ ...node, resources: undefined } as never);
-    this.#hub = hub;
+    this.#multicast = multicast;
   }
 
   /** How many runs it feeds now. */
   get subscribers(): number {
-    return this.#hub.subscribers.size;
+    return this.#multicast.subscribers.size;
   }
 
   /** Whether its source has ended or been stopped. A new subscriber gets the replay and ends. */
   get closed(): boolean {
-    return this.#hub.closed;
+    return this.#multicast.closed;
   }
 
   /** Stops the source and waits for its clean-up. Subscribers end after what they have buffered. */
   close(): Promise<void> {
-    return this.#hub.close();
+    return this.#multicast.close();
   }
 
   /** The same as `close`, for `await using`. */
-  [Symbol.asyncDispose](): Promise<void> {
+  [ASYNC_DISPOSE](): Promise<void> {
     return this.close();
   }
 }

@@ -1,11 +1,12 @@
+import { toNode } from '../flow/to-node.js';
+import { ASYNC_DISPOSE } from '../host/dispose.js';
 import { checkSignal, onAbort } from '../host/signal.js';
 import { checkType } from '../model/checks.js';
 import type { Cancel, Failure } from '../model/sink.js';
 import type { BufferOptions, Source } from '../model/types.js';
-import { toNode } from '../operators/create.js';
-import { Bell } from '../structures/bell.js';
+import { Condition } from '../structures/condition.js';
+import { LeaseRun } from './lease-run.js';
 import { type Buffering, buffering } from './options.js';
-import { Tenancy } from './tenancy.js';
 
 /** A lease's listeners and buffer: 256 items and `'wait'` by default. */
 export interface LeaseOptions<T> extends BufferOptions {
@@ -45,10 +46,10 @@ function rethrow(error: unknown): never {
 export class Leaser implements AsyncDisposable {
   readonly #invalidate: (lease: Lease) => void;
   readonly #signal: AbortSignal | undefined;
-  readonly #alive = new Map<Lease, Tenancy<unknown>>();
+  readonly #alive = new Map<Lease, LeaseRun<unknown>>();
   /** The runs that are not clean yet, cancelled ones included. */
-  readonly #unsettled = new Set<Tenancy<unknown>>();
-  readonly #settled = new Bell();
+  readonly #unsettled = new Set<LeaseRun<unknown>>();
+  readonly #settled = new Condition();
   /** The first error in the clean-up of a cancelled lease, which has no update left to report it. */
   #broken: Failure | undefined;
   #closed = false;
@@ -76,21 +77,21 @@ export class Leaser implements AsyncDisposable {
     const settings = buffering('lease', options, 256);
 
     const renew = (): void => {
-      const tenancy = this.#alive.get(lease);
-      if (tenancy?.frame === 'stale') tenancy.frame = 'renewed';
-      if (!tenancy && !this.#isClosed()) this.#admit(lease, settings).start(node);
+      const run = this.#alive.get(lease);
+      if (run?.frame === 'stale') run.frame = 'renewed';
+      if (!run && !this.#isClosed()) this.#admit(lease, settings).start(node);
     };
     const update = (): void => {
       renew();
-      const tenancy = this.#alive.get(lease);
-      if (tenancy?.frame !== 'renewed') return;
-      tenancy.frame = 'updated';
-      tenancy.deliver(onValue, onError);
+      const run = this.#alive.get(lease);
+      if (run?.frame !== 'renewed') return;
+      run.frame = 'updated';
+      run.deliver(onValue, onError);
     };
     const state = (): Lease['state'] => {
-      const tenancy = this.#alive.get(lease);
-      if (this.#isClosed() || tenancy?.ended) return 'ended';
-      return tenancy ? 'running' : 'idle';
+      const run = this.#alive.get(lease);
+      if (this.#isClosed() || run?.ended) return 'ended';
+      return run ? 'running' : 'idle';
     };
     const lease: Lease = {
       renew,
@@ -105,13 +106,13 @@ export class Leaser implements AsyncDisposable {
   /** Ends the frame: cancels the leases that it did not renew, and drops their undelivered items. */
   mark(): { cancelled: number; alive: number } {
     let cancelled = 0;
-    for (const [lease, tenancy] of [...this.#alive]) {
-      if (tenancy.frame === 'stale') {
+    for (const [lease, run] of [...this.#alive]) {
+      if (run.frame === 'stale') {
         this.#alive.delete(lease);
-        tenancy.cancel();
+        run.cancel();
         cancelled++;
       }
-      tenancy.frame = 'stale';
+      run.frame = 'stale';
     }
     this.#watchSignal();
     return { cancelled, alive: this.#alive.size };
@@ -123,7 +124,7 @@ export class Leaser implements AsyncDisposable {
    */
   async close(): Promise<void> {
     this.#closed = true;
-    this.#evict((tenancy) => tenancy.cancel());
+    this.#evict((run) => run.cancel());
     await this.#settled.waitWhile(() => this.#unsettled.size);
     const broken = this.#broken;
     this.#broken = undefined;
@@ -131,7 +132,7 @@ export class Leaser implements AsyncDisposable {
   }
 
   /** The same as `close`, for `await using`. */
-  [Symbol.asyncDispose](): Promise<void> {
+  [ASYNC_DISPOSE](): Promise<void> {
     return this.close();
   }
 
@@ -139,28 +140,28 @@ export class Leaser implements AsyncDisposable {
     return this.#closed || !!this.#signal?.aborted;
   }
 
-  #admit(lease: Lease, settings: Buffering): Tenancy<unknown> {
+  #admit(lease: Lease, settings: Buffering): LeaseRun<unknown> {
     const invalidate = this.#invalidate;
-    const tenancy: Tenancy<unknown> = new Tenancy(
+    const run: LeaseRun<unknown> = new LeaseRun(
       settings,
       () => invalidate(lease),
       (broken) => {
         this.#broken ??= broken;
-        this.#unsettled.delete(tenancy);
-        this.#settled.ring();
+        this.#unsettled.delete(run);
+        this.#settled.notify();
         this.#watchSignal();
       },
     );
-    this.#alive.set(lease, tenancy);
-    this.#unsettled.add(tenancy);
+    this.#alive.set(lease, run);
+    this.#unsettled.add(run);
     this.#watchSignal();
-    return tenancy;
+    return run;
   }
 
-  #evict(stop: (tenancy: Tenancy<unknown>) => void): void {
-    const tenancies = [...this.#alive.values(), ...this.#unsettled];
+  #evict(stop: (run: LeaseRun<unknown>) => void): void {
+    const runs = [...this.#alive.values(), ...this.#unsettled];
     this.#alive.clear();
-    for (const tenancy of tenancies) stop(tenancy);
+    for (const run of runs) stop(run);
     this.#watchSignal();
   }
 

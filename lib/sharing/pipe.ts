@@ -1,12 +1,12 @@
 import { type Cascade, wrap } from '../cascade.js';
+import { junction } from '../flow/feed.js';
+import { stage } from '../graph/node.js';
+import type { Scope } from '../lifetime/scope.js';
 import { isThenable } from '../model/awaitable.js';
 import { checkCount, checkType } from '../model/checks.js';
 import { SourceConsumedError } from '../model/errors.js';
 import { lastFailure } from '../model/sink.js';
 import type { Awaitable } from '../model/types.js';
-import { junction } from '../runtime/feed.js';
-import { stage } from '../runtime/node.js';
-import type { Scope } from '../runtime/scope.js';
 import { Channel } from './channel.js';
 
 /** The sending half of a pipe. Its methods may be passed around on their own. */

@@ -1,6 +1,6 @@
+import { Held } from '../flow/gate.js';
+import { Queue } from '../flow/queue.js';
 import type { Failure, Wait } from '../model/sink.js';
-import { Failed } from '../runtime/feed.js';
-import { Queue } from '../runtime/queue.js';
 
 /**
  * One subscriber's buffer. Unless its policy is `'wait'` it must never hold up the others, so it
@@ -11,15 +11,15 @@ export class Subscriber<T> extends Queue<T> {
   get blocking(): boolean {
     if (this.intake.closed) return false;
     const full = this.size >= this.capacity;
-    return this.overflow === 'wait' ? full || this.failing : full && this.idle;
+    return this.overflow === 'wait' ? full || !!this.failures : full && this.idle;
   }
 
   override fail(failure: Failure): Wait {
     if (this.overflow === 'wait') return super.fail(failure);
     // As in any queue, one failure may go beyond the capacity.
     if (this.size > this.capacity && !this.#dropValue()) return undefined;
-    this.items.push(new Failed(failure));
-    this.arrived.ring();
+    this.items.push(this.hold(failure));
+    this.arrived.notify();
     return undefined;
   }
 
@@ -32,8 +32,9 @@ export class Subscriber<T> extends Queue<T> {
     const { items, overflow } = this;
     for (let i = 0; i < items.size && overflow !== 'fail'; i++) {
       const index = overflow === 'dropOldest' ? i : items.size - 1 - i;
-      if (items.at(index) instanceof Failed) continue;
-      items.remove(index);
+      if (items.at(index) instanceof Held) continue;
+      for (let at = index; at > 0; at--) items.set(at, items.at(at - 1));
+      items.shift();
       this.dropped++;
       return true;
     }

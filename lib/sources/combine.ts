@@ -1,4 +1,5 @@
 import { type Cascade, wrap } from '../cascade.js';
+import { toNodes } from '../flow/to-node.js';
 import type { ItemOf, Source } from '../model/types.js';
 import * as combine from '../operators/combine.js';
 
@@ -11,7 +12,7 @@ import * as combine from '../operators/combine.js';
  * ```
  */
 export function concat<S extends Source<unknown>[]>(...sources: S): Cascade<ItemOf<S[number]>> {
-  return wrap(combine.concat(combine.toNodes('concat', sources)));
+  return wrap(combine.concat(toNodes('concat', sources)));
 }
 
 /**
@@ -24,5 +25,5 @@ export function concat<S extends Source<unknown>[]>(...sources: S): Cascade<Item
  * ```
  */
 export function merge<S extends Source<unknown>[]>(...sources: S): Cascade<ItemOf<S[number]>> {
-  return wrap(combine.merge(combine.toNodes('merge', sources)));
+  return wrap(combine.merge(toNodes('merge', sources)));
 }

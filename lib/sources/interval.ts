@@ -1,7 +1,7 @@
 import { type Cascade, wrap } from '../cascade.js';
+import { stage } from '../graph/node.js';
 import { now } from '../host/clock.js';
 import { checkPeriod } from '../model/checks.js';
-import { stage } from '../runtime/node.js';
 
 /**
  * 0, 1, 2 and so on, one each `ms`, the first after `ms`. It does not drift. After a stall it gives
@@ -15,15 +15,21 @@ import { stage } from '../runtime/node.js';
 export function interval(ms: number): Cascade<number> {
   checkPeriod('interval', 'ms', ms);
   return wrap(
-    stage<number>('interval', [ms], [], async (sink, scope) => {
-      const origin = now();
-      for (let count = 0, beat = 1; ; count++) {
-        const early = origin + beat * ms - now();
-        await (early > 0 ? scope.sleep(Math.ceil(early)) : scope.run.pacer.pace());
-        if (scope.closed) return;
-        beat = Math.max(beat, Math.floor((now() - origin) / ms)) + 1;
-        await sink.push(count);
-      }
-    }),
+    stage<number>(
+      'interval',
+      [ms],
+      [],
+      async (sink, scope) => {
+        const origin = now();
+        for (let count = 0, beat = 1; ; count++) {
+          const early = origin + beat * ms - now();
+          await (early > 0 ? scope.sleep(Math.ceil(early)) : scope.run.pacer.pace());
+          if (scope.closed) return;
+          beat = Math.max(beat, Math.floor((now() - origin) / ms)) + 1;
+          await sink.push(count);
+        }
+      },
+      { clock: true },
+    ),
   );
 }

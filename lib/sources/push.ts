@@ -1,15 +1,15 @@
 import { type Cascade, wrap } from '../cascade.js';
+import { junction } from '../flow/feed.js';
+import { Queue } from '../flow/queue.js';
+import { stage } from '../graph/node.js';
 import { eventsOf } from '../host/events.js';
 import { isObservable, type Observer, subscribe } from '../host/observable.js';
+import { Call } from '../lifetime/call.js';
+import type { Scope } from '../lifetime/scope.js';
 import { checkCount, checkOverflow, checkType, mistake } from '../model/checks.js';
 import type { EmitterLike, ObservableLike, StoreLike } from '../model/platform.js';
 import { lastFailure } from '../model/sink.js';
 import type { Overflow } from '../model/types.js';
-import { Call } from '../runtime/call.js';
-import { junction } from '../runtime/feed.js';
-import { stage } from '../runtime/node.js';
-import { Queue } from '../runtime/queue.js';
-import type { Scope } from '../runtime/scope.js';
 
 /** The buffer of a source that cannot be slowed down. */
 interface PushOptions {

@@ -1,7 +1,7 @@
 import { type Cascade, wrap } from '../cascade.js';
+import { repeat } from '../flow/section.js';
+import { stage } from '../graph/node.js';
 import { checkNumber } from '../model/checks.js';
-import { stage } from '../runtime/node.js';
-import { repeat } from '../runtime/section.js';
 
 /**
  * The whole numbers from 0 up to, but not including, `end`, which may be `Infinity`.

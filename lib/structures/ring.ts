@@ -26,10 +26,8 @@ export class Ring<T> {
     return item;
   }
 
-  /** Takes out one item, in time proportional to `index`. */
-  remove(index: number): void {
-    for (; index > 0; index--) this.slots[(this.head + index) & this.mask] = this.at(index - 1);
-    this.shift();
+  set(index: number, item: T): void {
+    this.slots[(this.head + index) & this.mask] = item;
   }
 
   toArray(): T[] {

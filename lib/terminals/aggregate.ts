@@ -1,12 +1,12 @@
+import { EMPTY } from '../flow/feed.js';
+import { FilterStep, FoldStep, MapStep, type Reducer } from '../flow/steps.js';
+import type { Execution } from '../graph/execution.js';
+import type { Node } from '../graph/node.js';
 import { chain, noop } from '../model/awaitable.js';
 import { checkCount, checkType } from '../model/checks.js';
 import { EmptyError, MoreThanOneError } from '../model/errors.js';
 import type { Sink } from '../model/sink.js';
 import type { Callback, Run } from '../model/types.js';
-import type { Execution } from '../runtime/execution.js';
-import { EMPTY } from '../runtime/feed.js';
-import type { Node } from '../runtime/node.js';
-import { FilterStep, FoldStep, MapStep, type Reducer } from '../runtime/steps.js';
 import { Ring } from '../structures/ring.js';
 import { consume, Terminal } from './consume.js';
 

@@ -1,9 +1,9 @@
+import { Execution, runOptions } from '../graph/execution.js';
+import type { Node } from '../graph/node.js';
 import { rejection } from '../host/stack.js';
 import { noop } from '../model/awaitable.js';
 import type { Failure, Sink, Wait } from '../model/sink.js';
 import type { Run } from '../model/types.js';
-import { Execution, runOptions } from '../runtime/execution.js';
-import type { Node } from '../runtime/node.js';
 
 /** The last sink of a run. It stops the run at the first failure. */
 export class Terminal<T> implements Sink<T> {
@@ -40,6 +40,6 @@ export function consume<T, R>(
         resolve(rejection(error));
       }
     });
-    execution.start(node, create(execution), method);
+    execution.start(node, create(execution), { operator: method });
   });
 }

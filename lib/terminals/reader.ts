@@ -1,15 +1,25 @@
+import { EMPTY } from '../flow/feed.js';
+import { Execution, runOptions } from '../graph/execution.js';
+import type { Node } from '../graph/node.js';
+import { ASYNC_DISPOSE } from '../host/dispose.js';
 import { checkSignal, onAbort, throwIfAborted } from '../host/signal.js';
 import { rejection } from '../host/stack.js';
 import type { Result } from '../model/result.js';
 import type { Failure, Sink, Wait } from '../model/sink.js';
 import type { Cursor, Run } from '../model/types.js';
-import { Execution, runOptions } from '../runtime/execution.js';
-import { EMPTY, Failed } from '../runtime/feed.js';
-import type { Node } from '../runtime/node.js';
-import { Bell } from '../structures/bell.js';
+import { Condition } from '../structures/condition.js';
 import { List } from '../structures/list.js';
 
 type Next<T> = IteratorResult<T, undefined>;
+
+/** A failure that waits to be read. */
+class Failed {
+  readonly error: unknown;
+
+  constructor(error: unknown) {
+    this.error = error;
+  }
+}
 
 interface Request<T> {
   readonly resolve: (result: Next<T> | Promise<never>) => void;
@@ -23,7 +33,7 @@ export class Reader<T> implements Sink<T> {
   readonly #execution: Execution;
   readonly #resumable: boolean;
   readonly #requests = new List<Request<T>>();
-  readonly #demand = new Bell();
+  readonly #demand = new Condition();
   #start: (() => void) | undefined;
   /** An item that was peeked at, or whose request was withdrawn. */
   #held: T | Failed | typeof EMPTY = EMPTY;
@@ -43,7 +53,7 @@ export class Reader<T> implements Sink<T> {
     });
     this.#start = () => {
       this.#start = undefined;
-      this.#execution.start(node, this, method);
+      this.#execution.start(node, this, { operator: method, loops: !resumable });
     };
   }
 
@@ -54,7 +64,7 @@ export class Reader<T> implements Sink<T> {
   }
 
   fail(failure: Failure): Wait {
-    if (this.#resumable && !failure.fatal) return this.push(new Failed(failure));
+    if (this.#resumable && !failure.fatal) return this.push(new Failed(failure.error));
     return void this.#execution.fail(failure.error);
   }
 
@@ -65,7 +75,7 @@ export class Reader<T> implements Sink<T> {
       else this.#addWithdrawable(request, signal);
       this.#start?.();
       this.#serve();
-      if (this.#requests.size) this.#demand.ring();
+      if (this.#requests.size) this.#demand.notify();
     });
   }
 
@@ -86,7 +96,7 @@ export class Reader<T> implements Sink<T> {
         if (item === EMPTY || this.#execution.scope.closed) return;
         const { resolve, consumes } = requests.shift();
         if (consumes) this.#held = EMPTY;
-        if (item instanceof Failed) resolve(rejection(item.failure.error));
+        if (item instanceof Failed) resolve(rejection(item.error));
         else resolve({ done: false, value: item });
       } else if (this.#state === 'ended' && outcome?.ok === false) {
         // A cursor keeps rejecting, so that an abort is never taken for the end.
@@ -114,13 +124,12 @@ export class Reader<T> implements Sink<T> {
   }
 }
 
-export function iterator<T>(reader: Reader<T>): AsyncIterableIterator<T> & AsyncDisposable {
-  const close = (): Promise<void> => reader.close();
+function iterator<T>(reader: Reader<T>): AsyncIterableIterator<T> & AsyncDisposable {
   const self = {
     next: () => reader.read(true),
-    return: (value?: unknown) => close().then(() => ({ done: true as const, value })),
+    return: (value?: unknown) => reader.close().then(() => ({ done: true as const, value })),
     [Symbol.asyncIterator]: () => self,
-    [Symbol.asyncDispose]: close,
+    [ASYNC_DISPOSE]: () => reader.close(),
   };
   return self;
 }
@@ -137,6 +146,6 @@ export function open<T>(node: Node<T>, run?: Run): Cursor<T> {
     peek: (signal) => reader.read(false, signal),
     close: () => reader.close(),
     [Symbol.asyncIterator]: () => items,
-    [Symbol.asyncDispose]: () => reader.close(),
+    [ASYNC_DISPOSE]: () => reader.close(),
   };
 }

@@ -52,6 +52,11 @@ test.each<[string, (options: object) => Promise<unknown>, unknown[]]>([
     ['done', first],
   ],
   [
+    'a failure that a stage still held',
+    (o) => Cascade.of(first, second).map((error) => Promise.reject(error), { concurrency: 2 }).drain(o),
+    [first, second],
+  ],
+  [
     'the error of a read that was left behind',
     (o) =>
       Cascade.from(async function* () {

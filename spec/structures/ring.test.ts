@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { Ring } from '../../lib/structures/ring.js';
 
 test('a ring behaves as an array does, as it wraps and grows', () => {
-  const steps = fc.array(fc.tuple(fc.constantFrom('push', 'push', 'shift', 'remove'), fc.nat(9)), {
+  const steps = fc.array(fc.tuple(fc.constantFrom('push', 'push', 'shift', 'set'), fc.nat(9)), {
     size: 'medium',
   });
   const agrees = fc.property(steps, (commands) => {
@@ -11,8 +11,7 @@ test('a ring behaves as an array does, as it wraps and grows', () => {
     for (const [command, n] of commands) {
       if (command === 'push') [ring, array].forEach((list) => list.push(n));
       if (command === 'shift' && array.length) expect(ring.shift()).toBe(array.shift());
-      if (command === 'remove' && n < array.length) ring.remove(n);
-      if (command === 'remove') array.splice(n, 1);
+      if (command === 'set' && n < array.length) ring.set(n, (array[n] = -n));
       expect(ring.toArray()).toEqual(array);
     }
   });

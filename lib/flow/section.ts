@@ -1,31 +1,6 @@
-import type { Failure, Sink, Wait } from '../model/sink.js';
-import type { Scope } from './scope.js';
-
-/** The way out of a section. It remembers whether the consumer is still busy. */
-class Exit<T> implements Sink<T> {
-  last: Wait;
-  readonly #sink: Sink<T>;
-  readonly #scope: Scope;
-
-  constructor(sink: Sink<T>, scope: Scope) {
-    this.#sink = sink;
-    this.#scope = scope;
-  }
-
-  push(value: T): Wait {
-    return this.#scope.closed ? undefined : (this.last = this.#sink.push(value));
-  }
-
-  fail(failure: Failure): Wait {
-    return this.#scope.closed ? undefined : (this.last = this.#sink.fail(failure));
-  }
-}
-
-/** Calls `done` when `running` is over. A fault of the engine, such as a full stack, ends the run. */
-export function whenOver(running: Wait, scope: Scope, done: () => void): void {
-  if (running) running.then(done, (error: unknown) => scope.run.abort(error));
-  else done();
-}
+import { whenOver } from '../graph/start.js';
+import type { Scope } from '../lifetime/scope.js';
+import type { Sink, Wait } from '../model/sink.js';
 
 /**
  * Runs `body` in a scope of its own, which it may close to end early; a last item can still leave
@@ -40,11 +15,16 @@ export function section<T>(
   until = (scope: Scope): Wait => scope.clean(),
 ): Wait {
   const scope = parent.child();
-  const exit = new Exit(sink, parent);
+  /** The consumer's wait for the item that left last. */
+  let last: Wait;
+  const exit: Sink<T> = {
+    push: (value) => (parent.closed ? undefined : (last = sink.push(value))),
+    fail: (failed) => (parent.closed ? undefined : (last = sink.fail(failed))),
+  };
   whenOver(body(exit, scope), scope, () => scope.end());
   // An error in clean-up goes to the terminal behind the items that came before it.
   const report = (): Wait => parent.run.broken && sink.fail(parent.run.broken);
-  return parent.after(until(scope), () => parent.after(exit.last, report));
+  return parent.after(until(scope), () => parent.after(last, report));
 }
 
 /** Calls `advance` until it returns no wait. Chaining the waits instead would hold them all. */

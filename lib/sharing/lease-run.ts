@@ -1,15 +1,16 @@
+import { EMPTY, END } from '../flow/feed.js';
+import { Held } from '../flow/gate.js';
+import { Queue } from '../flow/queue.js';
+import { Execution } from '../graph/execution.js';
+import type { Node } from '../graph/node.js';
+import { Scope } from '../lifetime/scope.js';
 import { noop } from '../model/awaitable.js';
 import type { Result } from '../model/result.js';
 import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
-import { Execution } from '../runtime/execution.js';
-import { EMPTY, END, Failed } from '../runtime/feed.js';
-import type { Node } from '../runtime/node.js';
-import { Queue } from '../runtime/queue.js';
-import { Scope } from '../runtime/scope.js';
 import type { Buffering } from './options.js';
 
 /** One run of a lease's source, from its start to its cancellation, and the items it has brought. */
-export class Tenancy<T> implements Sink<T> {
+export class LeaseRun<T> implements Sink<T> {
   /** Whether this frame has renewed it, and whether it has delivered too. */
   frame: 'stale' | 'renewed' | 'updated' = 'renewed';
   readonly #execution: Execution;
@@ -40,7 +41,7 @@ export class Tenancy<T> implements Sink<T> {
   }
 
   start(source: Node<T>): void {
-    this.#execution.start(source, this, 'lease');
+    this.#execution.start(source, this, { operator: 'lease' });
   }
 
   push(value: T): Wait {
@@ -61,13 +62,11 @@ export class Tenancy<T> implements Sink<T> {
       while (!this.#cancelled) {
         const item = queue.poll();
         if (item === EMPTY || item === END) return;
-        if (item instanceof Failed) onError(item.failure.error);
+        if (item instanceof Held) onError(errorIn(item));
         else onValue(item);
       }
     } finally {
-      // Polling an empty queue lets a source that paused at a failure go on.
       if (queue.size) this.#notify();
-      else queue.poll();
     }
   }
 
@@ -102,4 +101,11 @@ export class Tenancy<T> implements Sink<T> {
       }
     });
   }
+}
+
+/** Takes a failure out of its queue, whose source then goes on. */
+function errorIn(held: Held): unknown {
+  let error: unknown;
+  void held.handOn({ fail: (failure) => void ({ error } = failure) });
+  return error;
 }

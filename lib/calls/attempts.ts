@@ -1,10 +1,10 @@
 import { startDeadline } from '../host/clock.js';
 import { isEcho } from '../host/signal.js';
+import { Call } from '../lifetime/call.js';
+import type { Scope } from '../lifetime/scope.js';
 import { isThenable } from '../model/awaitable.js';
 import { TimeoutError } from '../model/errors.js';
 import type { Awaitable, Callback } from '../model/types.js';
-import { Call } from '../runtime/call.js';
-import type { Scope } from '../runtime/scope.js';
 import type { Backoff } from './backoff.js';
 
 /** Wraps `fn` so that each call is a series of attempts, each with its own signal and time limit. */

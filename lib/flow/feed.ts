@@ -1,7 +1,8 @@
-import type { Failure, Sink, Wait } from '../model/sink.js';
-import { Bell } from '../structures/bell.js';
-import { probeOf } from './node.js';
-import type { Scope } from './scope.js';
+import { type Holder, probeOf } from '../graph/probe.js';
+import type { Scope } from '../lifetime/scope.js';
+import type { Sink, Wait } from '../model/sink.js';
+import { Condition } from '../structures/condition.js';
+import { Gate, Held } from './gate.js';
 import { section } from './section.js';
 
 /** Nothing is ready yet. */
@@ -9,43 +10,37 @@ export const EMPTY = Symbol();
 /** Nothing more will come. */
 export const END = Symbol();
 
-/** A failure among values. */
-export class Failed {
-  readonly failure: Failure;
+export type Polled<T> = T | Held | typeof EMPTY | typeof END;
 
-  constructor(failure: Failure) {
-    this.failure = failure;
-  }
-}
-
-export type Polled<T> = T | Failed | typeof EMPTY | typeof END;
-
-/** What a junction holds between its producers, which fill it, and its consumer, which polls it. */
-export abstract class Feed<T> {
-  /** Rung for the consumer, when `poll` may have something new. */
-  arrived = new Bell();
-  /** Rung for the producers, when they may be able to go on. */
-  readonly space = new Bell();
+/** The side of a junction that its consumer sees. */
+export interface Pollable<T> extends Holder {
+  /** Notified when `poll` may have something new. */
+  readonly arrived: Condition;
   /**
    * Whether the consumer is ready and about to poll. A producer that would drop a value waits for
    * that poll instead, so only a consumer that is really busy misses anything.
    */
+  idle: boolean;
+  /** Takes the next item. */
+  poll(): Polled<T>;
+}
+
+/** What a junction holds between its producers, which fill it, and its consumer, which polls it. */
+export abstract class Feed<T> extends Gate implements Pollable<T> {
+  arrived = new Condition();
   idle = true;
-  /** How many values it has discarded. */
   dropped = 0;
-  /** How many items it holds. */
   abstract readonly size: number;
-  /** Takes the next item. The call also means that the consumer is done with the one before. */
   abstract poll(): Polled<T>;
 }
 
 /** Hands a feed's items to `sink`: all that are ready, for one wake-up. */
-export async function pump<T>(feed: Feed<T>, sink: Sink<T>, scope: Scope): Promise<void> {
+export async function pump<T>(feed: Pollable<T>, sink: Sink<T>, scope: Scope): Promise<void> {
   probeOf(scope)?.buffer(feed, scope);
   for (let wait; (wait = handOn(feed, sink, scope));) await wait;
 }
 
-function handOn<T>(feed: Feed<T>, sink: Sink<T>, scope: Scope): Wait {
+function handOn<T>(feed: Pollable<T>, sink: Sink<T>, scope: Scope): Wait {
   const { pacer } = scope.run;
   while (!scope.closed) {
     const item = feed.poll();
@@ -54,7 +49,7 @@ function handOn<T>(feed: Feed<T>, sink: Sink<T>, scope: Scope): Wait {
       feed.idle = true;
       return item === EMPTY ? feed.arrived.wait() : undefined;
     }
-    const busy = item instanceof Failed ? sink.fail(item.failure) : sink.push(item);
+    const busy = item instanceof Held ? item.handOn(sink) : sink.push(item);
     feed.idle = !busy;
     const wait = pacer.pace(busy);
     if (wait) return wait;
@@ -63,6 +58,10 @@ function handOn<T>(feed: Feed<T>, sink: Sink<T>, scope: Scope): Wait {
 }
 
 /** Runs a stage that reads ahead. `create` starts its producers, which stop when the feed ends. */
-export function junction<T>(sink: Sink<T>, parent: Scope, create: (scope: Scope) => Feed<T>): Wait {
+export function junction<T>(
+  sink: Sink<T>,
+  parent: Scope,
+  create: (scope: Scope) => Pollable<T>,
+): Wait {
   return section(sink, parent, (_, scope) => pump(create(scope), sink, scope));
 }

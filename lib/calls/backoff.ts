@@ -1,7 +1,7 @@
+import type { Scope } from '../lifetime/scope.js';
 import { checkAtLeast, checkCount, checkType, verdict } from '../model/checks.js';
 import type { Wait } from '../model/sink.js';
 import type { Retry } from '../model/types.js';
-import type { Scope } from '../runtime/scope.js';
 
 /** A checked retry policy. `attempt` is the number of the attempt that failed, from 1. */
 export interface Backoff {

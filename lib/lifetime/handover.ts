@@ -1,6 +1,6 @@
 import { shared } from '../host/global.js';
 import type { Wait } from '../model/sink.js';
-import { Bell } from '../structures/bell.js';
+import { Condition } from '../structures/condition.js';
 import type { Scope } from './scope.js';
 
 /** Enough for a deep graph to wind up, and over in microseconds. */
@@ -14,12 +14,12 @@ const pending = shared('handovers', new Set<Promise<void>>());
  * real time. Over when `next` is called.
  */
 export function handOver(old: Scope, next: () => void): Wait {
-  const over = new Bell();
+  const over = new Condition();
   const handover = over.wait();
   const finish = (): undefined => {
     pending.delete(handover);
     // First, so that a newer value that is ready comes before anything that `next` starts.
-    over.ring();
+    over.notify();
     next();
   };
   pending.add(handover);

@@ -1,23 +1,24 @@
+import { type Node, stage } from '../graph/node.js';
+import { start, whenOver } from '../graph/start.js';
+import type { Scope } from '../lifetime/scope.js';
 import type { Failure, Sink, Wait } from '../model/sink.js';
-import { EMPTY, END, Failed, Feed, junction, type Polled } from '../runtime/feed.js';
-import { type Node, stage, start } from '../runtime/node.js';
-import type { Scope } from '../runtime/scope.js';
-import { whenOver } from '../runtime/section.js';
+import { EMPTY, END, Feed, junction, type Polled } from './feed.js';
+import type { Held } from './gate.js';
 
 /** Holds one output in the making, which the consumer may take once it has been released. */
-export abstract class Slot<T, U> extends Feed<U> implements Sink<T> {
+export abstract class Accumulator<T, U> extends Feed<U> implements Sink<T> {
   size = 0;
   /** Meaningful while `size` is above 0. */
-  protected held: U | undefined;
+  protected output: U | undefined;
   protected released = false;
   /** What follows the held output. */
-  #then: Failed | typeof EMPTY | typeof END = EMPTY;
+  #then: Held | typeof EMPTY | typeof END = EMPTY;
 
   abstract push(value: T): Wait;
 
   fail(failure: Failure): Wait {
-    this.#follow(new Failed(failure));
-    return this.space.wait();
+    this.#follow(this.hold(failure));
+    return this.ready();
   }
 
   end(): void {
@@ -25,24 +26,24 @@ export abstract class Slot<T, U> extends Feed<U> implements Sink<T> {
   }
 
   poll(): Polled<U> {
-    const { held, size } = this;
+    const { output, size } = this;
     const then = this.#then;
     if (size && !this.released) return EMPTY;
-    if (then === EMPTY) this.space.ring();
+    if (then === EMPTY) this.space.notify();
     if (!size) {
       if (then !== END) this.#then = EMPTY;
       return then;
     }
     this.size = 0;
-    this.held = undefined;
+    this.output = undefined;
     this.released = false;
     this.taken();
-    return held as U;
+    return output as U;
   }
 
   protected readonly release = (): void => {
     this.released = true;
-    this.arrived.ring();
+    this.arrived.notify();
   };
 
   /** The consumer has taken the output. */
@@ -53,24 +54,24 @@ export abstract class Slot<T, U> extends Feed<U> implements Sink<T> {
     this.release();
   }
 
-  #follow(then: Failed | typeof END): void {
+  #follow(then: Held | typeof END): void {
     this.#then = then;
     if (this.size) this.flush();
-    this.arrived.ring();
+    this.arrived.notify();
   }
 }
 
-export function slotStage<T, U>(
+export function accumulating<T, U>(
   operator: string,
   args: readonly unknown[],
   input: Node<T>,
-  create: (scope: Scope, label: string) => Slot<T, U>,
+  create: (scope: Scope, label: string) => Accumulator<T, U>,
 ): Node<U> {
   return stage(operator, args, [input], (sink, parent, label) =>
     junction(sink, parent, (scope) => {
-      const slot = create(scope, label);
-      whenOver(start(input, slot, scope), scope, () => slot.end());
-      return slot;
+      const accumulator = create(scope, label);
+      whenOver(start(input, accumulator, scope), scope, () => accumulator.end());
+      return accumulator;
     }),
   );
 }

@@ -16,7 +16,7 @@ const MAX_STRIDE = 64;
  * After a reading that came too late, this many quick items in a row are timed one by one. A quick
  * burst may only be filling a buffer for a slow consumer.
  */
-const PROBATION = 2048;
+const TIMED_ITEMS = 2048;
 
 /**
  * Since when a run has been asking for a turn that has not come. Runs share only this knowledge,
@@ -40,7 +40,7 @@ export class Pacer {
   /** Told when the run stands back, and until when. */
   onPause: ((turn: Promise<void>) => void) | undefined;
   #countdown = 1;
-  #probation = 0;
+  #timedItems = 0;
   #stride = 1;
   #checkedAt = 0;
   /** The epoch that this run last saw, and when it first saw it. */
@@ -56,9 +56,9 @@ export class Pacer {
   #check(wait: Wait): Wait {
     const time = workTime();
     const gap = this.#epoch < 0 ? 0 : time - this.#checkedAt;
-    if (gap > (this.#probation ? SHARE_MS : ASK_AFTER_MS)) this.#probation = PROBATION;
-    else if (this.#probation) this.#probation--;
-    const wary = this.#probation || gap > SHARE_MS;
+    if (gap > (this.#timedItems ? SHARE_MS : ASK_AFTER_MS)) this.#timedItems = TIMED_ITEMS;
+    else if (this.#timedItems) this.#timedItems--;
+    const wary = this.#timedItems || gap > SHARE_MS;
     this.#countdown = this.#stride = wary ? 1 : Math.min(this.#stride * 4, MAX_STRIDE);
     this.#checkedAt = time;
     if (this.#epoch !== epoch) this.#since = time;

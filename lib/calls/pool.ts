@@ -1,17 +1,18 @@
+import { EMPTY, END, Feed, type Polled } from '../flow/feed.js';
+import { Held } from '../flow/gate.js';
+import { probeOf } from '../graph/probe.js';
+import { Call } from '../lifetime/call.js';
+import type { Scope } from '../lifetime/scope.js';
 import { isThenable } from '../model/awaitable.js';
 import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
 import type { Awaitable, Callback } from '../model/types.js';
-import { Call } from '../runtime/call.js';
-import { EMPTY, END, Failed, Feed, type Polled } from '../runtime/feed.js';
-import { probeOf } from '../runtime/node.js';
-import type { Scope } from '../runtime/scope.js';
 import { Ring } from '../structures/ring.js';
 
 /** One call. Its result is `EMPTY` while it runs. */
 export interface Job<T, R> {
   readonly value: T;
   readonly call: Call;
-  result: R | Failed | typeof EMPTY;
+  result: R | Held | typeof EMPTY;
 }
 
 /** Runs up to `limit` calls at once, and holds up to twice as many until they are delivered. */
@@ -20,18 +21,14 @@ export class Pool<T, R> extends Feed<Job<T, R>> implements Sink<T> {
   readonly #limit: number;
   readonly #ordered: boolean;
   readonly #handsOnResults: boolean;
-  readonly #scope: Scope;
   readonly #label: string;
   /** In delivery order: a job enters as it starts if order is kept, else as it finishes. */
   readonly #jobs = new Ring<Job<T, R>>();
   #index = 0;
   #running = 0;
   #undelivered = 0;
-  /** Failures that the consumer has not yet moved past. While there is one, nothing starts. */
-  #failures = 0;
-  #tookFailure = false;
   /** The input's failure, which comes after all calls on earlier values. */
-  #upstream: Failed | undefined;
+  #upstream: Held | undefined;
   #ended = false;
 
   constructor(
@@ -42,12 +39,11 @@ export class Pool<T, R> extends Feed<Job<T, R>> implements Sink<T> {
     scope: Scope,
     label: string,
   ) {
-    super();
+    super(scope);
     this.#fn = probeOf(scope)?.callback(fn) ?? fn;
     this.#limit = limit;
     this.#ordered = ordered;
     this.#handsOnResults = handsOnResults;
-    this.#scope = scope;
     this.#label = label;
   }
 
@@ -57,31 +53,28 @@ export class Pool<T, R> extends Feed<Job<T, R>> implements Sink<T> {
 
   push(value: T): Wait {
     // The read was under way when a call failed.
-    if (this.#failures) return this.#scope.after(this.#room(), () => this.push(value));
-    const job: Job<T, R> = { value, call: new Call(this.#scope), result: EMPTY };
+    if (this.failures) return this.scope.after(this.ready(), () => this.push(value));
+    const job: Job<T, R> = { value, call: new Call(this.scope), result: EMPTY };
     if (this.#ordered) this.#jobs.push(job);
     this.#running++;
     this.#undelivered++;
     this.#call(job);
-    return this.#room();
+    return this.ready();
   }
 
   fail(failed: Failure): Wait {
-    this.#failures++;
-    this.#upstream = new Failed(failed);
-    this.arrived.ring();
-    return this.#room();
+    this.#upstream = this.hold(failed);
+    this.arrived.notify();
+    return this.ready();
   }
 
   end(): void {
     this.#ended = true;
-    this.arrived.ring();
+    this.arrived.notify();
   }
 
   poll(): Polled<Job<T, R>> {
-    if (this.#tookFailure) this.#failures--;
     const item = this.#take();
-    this.#tookFailure = item instanceof Failed;
     this.#wake();
     return item;
   }
@@ -97,43 +90,38 @@ export class Pool<T, R> extends Feed<Job<T, R>> implements Sink<T> {
     this.#undelivered--;
     // Not before: a result that is thrown away may hold something that its signal releases.
     job.call.finish();
-    return job.result instanceof Failed ? job.result : job;
+    return job.result instanceof Held ? job.result : job;
   }
 
   #call(job: Job<T, R>): void {
     const fn = this.#fn;
     const { call } = job;
-    const finish = (result: R | Failed): undefined => {
+    const finish = (result: R | Held): undefined => {
       if (!this.#handsOnResults) call.finish();
       job.result = result;
       this.#running--;
       if (!this.#ordered) this.#jobs.push(job);
-      this.arrived.ring();
+      this.arrived.notify();
       this.#wake();
     };
     const fail = (error: unknown): undefined => {
       call.finish();
-      this.#failures++;
-      finish(new Failed(failure(error, this.#label, job.value)));
+      finish(this.hold(failure(error, this.#label, job.value)));
     };
     try {
       const result = fn(job.value, this.#index++, call);
-      if (isThenable(result)) void this.#scope.track(result, finish, fail);
+      if (isThenable(result)) void this.scope.track(result, finish, fail);
       else finish(result);
     } catch (error) {
       fail(error);
     }
   }
 
-  get #blocked(): boolean {
-    return !!this.#failures || this.#running >= this.#limit || this.#undelivered >= 2 * this.#limit;
-  }
-
-  #room(): Wait {
-    return this.#blocked ? this.space.waitWhile(() => this.#blocked) : undefined;
+  protected override paused(): unknown {
+    return this.failures || this.#running >= this.#limit || this.#undelivered >= 2 * this.#limit;
   }
 
   #wake(): void {
-    if (!this.#blocked) this.space.ring();
+    if (!this.paused()) this.space.notify();
   }
 }

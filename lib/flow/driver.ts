@@ -1,11 +1,11 @@
+import { probeOf } from '../graph/probe.js';
 import type { Inlet } from '../host/inlet.js';
 import { checkResult } from '../host/iterator.js';
 import { guardPromises } from '../host/promise.js';
+import { Call } from '../lifetime/call.js';
+import type { Scope } from '../lifetime/scope.js';
 import { isThenable, noop } from '../model/awaitable.js';
 import { failure, lastFailure, type Sink, type Wait } from '../model/sink.js';
-import { Call } from './call.js';
-import { probeOf } from './node.js';
-import type { Scope } from './scope.js';
 import { resume } from './section.js';
 import { asStep } from './steps.js';
 
@@ -48,7 +48,7 @@ export class Driver<T> {
   array(items: readonly unknown[]): Wait {
     const wait = this.advance(items);
     if (wait || this.scope.closed) guardPromises(items);
-    return wait && this.resumeArray(items, wait);
+    return wait && resume(this.scope, this.advance.bind(this, items), wait);
   }
 
   /** Callbacks rather than `await`, which would add a promise for each item. */
@@ -125,10 +125,6 @@ export class Driver<T> {
     return undefined;
   }
 
-  private resumeArray(items: readonly unknown[], wait: Wait): Wait {
-    return resume(this.scope, () => this.advance(items), wait);
-  }
-
   private emit(item: unknown): Wait {
     const { scope } = this;
     if (isThenable(item)) return scope.run.pacer.pace(this.emitLater(item));
@@ -146,6 +142,7 @@ export class Driver<T> {
   }
 
   private fail(error: unknown, kind = failure): Wait {
-    return this.scope.closed ? undefined : this.sink.fail(kind(error, this.label, this.input));
+    if (this.scope.closed) return void this.scope.suppress(error);
+    return this.sink.fail(kind(error, this.label, this.input));
   }
 }

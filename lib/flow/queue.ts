@@ -1,25 +1,26 @@
+import type { Node } from '../graph/node.js';
+import { start, whenOver } from '../graph/start.js';
+import type { Scope } from '../lifetime/scope.js';
 import { BufferOverflowError } from '../model/errors.js';
 import { type Failure, lastFailure, type Sink, type Wait } from '../model/sink.js';
 import type { Overflow } from '../model/types.js';
 import { Ring } from '../structures/ring.js';
-import { EMPTY, END, Failed, Feed, type Polled } from './feed.js';
-import { type Node, start } from './node.js';
-import type { Scope } from './scope.js';
-import { whenOver } from './section.js';
+import { EMPTY, END, Feed, type Polled } from './feed.js';
+import type { Held } from './gate.js';
 
 /** A bounded buffer. With capacity 0, its producer reads only while its consumer is waiting. */
 export class Queue<T> extends Feed<T> implements Sink<T> {
   /** Where its producer runs. It closes when the queue takes no more items. */
   readonly intake: Scope;
-  protected readonly items = new Ring<T | Failed>();
+  protected readonly items = new Ring<T | Held>();
   protected readonly capacity: number;
   protected readonly overflow: Overflow;
-  /** Set from a failure's arrival until the consumer asks for the item after it. */
-  protected failing = false;
   readonly #label: string;
+  /** Whether the last poll found nothing. */
+  #starved = false;
 
   constructor(scope: Scope, label: string, capacity: number, overflow: Overflow = 'wait') {
-    super();
+    super(scope);
     this.intake = scope.child();
     this.capacity = capacity;
     this.overflow = overflow;
@@ -37,7 +38,7 @@ export class Queue<T> extends Feed<T> implements Sink<T> {
   }
 
   push(value: T): Wait {
-    this.arrived.ring();
+    this.arrived.notify();
     return this.offer(value) ? this.space.wait() : undefined;
   }
 
@@ -52,29 +53,30 @@ export class Queue<T> extends Feed<T> implements Sink<T> {
 
   /** A failure displaces nothing. It pauses the producer, so failures cannot pile up. */
   fail(failed: Failure): Wait {
-    this.failing = true;
-    this.items.push(new Failed(failed));
-    this.arrived.ring();
-    return this.space.wait();
+    this.#starved = false;
+    this.items.push(this.hold(failed));
+    this.arrived.notify();
+    return this.ready();
   }
 
   /** The consumer still gets what is held, and then `last`. */
   end(last?: Failure): void {
     if (this.intake.closed) return;
-    if (last) this.items.push(new Failed(last));
+    if (last) this.items.push(this.hold(last));
     this.intake.close();
-    this.arrived.ring();
+    this.arrived.notify();
   }
 
   poll(): Polled<T> {
     const { items } = this;
-    if (!items.size) {
-      this.failing = false;
-      this.space.ring();
-      return this.intake.closed ? END : EMPTY;
-    }
-    if (!this.failing && items.size <= this.capacity) this.space.ring();
-    return items.shift();
+    if (items.size <= this.capacity) this.space.notify();
+    this.#starved = !items.size;
+    if (items.size) return items.shift();
+    return this.intake.closed ? END : EMPTY;
+  }
+
+  protected override paused(): unknown {
+    return this.failures || !(this.capacity || this.#starved);
   }
 
   /** Applies the policy to a full queue. Tells whether the new value may enter. */

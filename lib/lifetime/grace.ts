@@ -33,16 +33,11 @@ export class Grace {
 
   /** After an abort, one deadline holds for every wait of the run. */
   startDeadline(): Cancel {
-    return startTimer(this.ms, () => this.#expire());
+    return startTimer(this.ms, () => this.expire());
   }
 
-  /** Takes on the period of another run, and its deadline for as long as `work` lasts. */
-  async follow(leader: Grace, work: PromiseLike<unknown>): Promise<void> {
-    this.ms = leader.ms;
-    if (!(await leader.wait(work, Infinity))) this.#expire();
-  }
-
-  #expire(): void {
+  /** Gives up on every wait, now and later. */
+  expire(): void {
     this.#expired = true;
     for (const giveUp of this.#waiting ?? []) giveUp();
   }

@@ -1,18 +1,19 @@
+import { Execution } from '../graph/execution.js';
+import type { Node } from '../graph/node.js';
+import { PROBE, probeOf } from '../graph/probe.js';
 import { onAbort } from '../host/signal.js';
+import { successors } from '../lifetime/handover.js';
+import { ATTEMPT } from '../lifetime/retry.js';
+import type { RunState, Scope } from '../lifetime/scope.js';
 import { SourceConsumedError } from '../model/errors.js';
 import type { Result } from '../model/result.js';
 import { type Failure, failure, lastFailure, type Sink, type Wait } from '../model/sink.js';
-import { ATTEMPT } from '../runtime/attempt.js';
-import { Execution } from '../runtime/execution.js';
-import { successors } from '../runtime/handover.js';
-import { type Node, PROBE, probeOf } from '../runtime/node.js';
-import type { RunState, Scope } from '../runtime/scope.js';
-import { Bell } from '../structures/bell.js';
+import { Condition } from '../structures/condition.js';
 import { Ring } from '../structures/ring.js';
 import type { Buffering } from './options.js';
 import { Subscriber } from './subscriber.js';
 
-export interface HubSettings<T> extends Buffering {
+export interface MulticastSettings<T> extends Buffering {
   readonly signal: AbortSignal | undefined;
   readonly autoClose: boolean;
   readonly clone: ((value: T) => T) | undefined;
@@ -20,19 +21,19 @@ export interface HubSettings<T> extends Buffering {
 }
 
 /** An async generator that is ready gives a value every two or three microtasks. */
-const PATIENCE = 4;
+const QUIET_MICROTASKS = 4;
 
 /** The one run of a `FanOut`'s source, and the subscribers that it is copied to. */
-export class Hub<T> implements Sink<T> {
+export class Multicast<T> implements Sink<T> {
   readonly subscribers = new Set<Subscriber<T>>();
   readonly #source: Node<T>;
-  readonly #settings: HubSettings<T>;
+  readonly #settings: MulticastSettings<T>;
   readonly #execution: Execution;
   readonly #recent = new Ring<T>();
-  readonly #joined = new Bell();
+  readonly #joined = new Condition();
   readonly #tick = Promise.resolve();
   /** How many more microtasks may pass without a value before the subscribers are woken. */
-  #patience = 0;
+  #microtasksLeft = 0;
   #label = 'FanOut';
   #started = false;
   /** Whether the source has stopped short: at a failure, or because the last subscriber left. */
@@ -44,7 +45,7 @@ export class Hub<T> implements Sink<T> {
   /** Set when the source's run has ended clean. */
   #outcome: Result<void> | undefined;
 
-  constructor(source: Node<T>, settings: HubSettings<T>) {
+  constructor(source: Node<T>, settings: MulticastSettings<T>) {
     this.#source = source;
     this.#settings = settings;
     const onSuppressed = (error: unknown): void => {
@@ -80,10 +81,10 @@ export class Hub<T> implements Sink<T> {
     }
 
     this.subscribers.add(subscriber);
-    this.#joined.ring();
+    this.#joined.notify();
     subscriber.intake.onClose(() => {
       this.subscribers.delete(subscriber);
-      subscriber.space.ring();
+      subscriber.space.notify();
       this.#lastRun = scope.run;
       if (!autoClose) return;
       // `flatMapLatest` may be replacing the only subscriber, and must not wait for this.
@@ -115,8 +116,8 @@ export class Hub<T> implements Sink<T> {
     for (const subscriber of this.subscribers) pause = this.#give(subscriber, value) || pause;
     if (this.#settings.replay) this.#remember(value);
     if (pause) return this.#room();
-    if (!this.#patience) void this.#tick.then(this.#linger);
-    this.#patience = PATIENCE;
+    if (!this.#microtasksLeft) void this.#tick.then(this.#linger);
+    this.#microtasksLeft = QUIET_MICROTASKS;
     return undefined;
   }
 
@@ -130,7 +131,7 @@ export class Hub<T> implements Sink<T> {
 
   #start(): void {
     this.#started = true;
-    this.#execution.start(this.#source, this, this.#label);
+    this.#execution.start(this.#source, this, { operator: this.#label });
   }
 
   /** Closes as a part of the last subscriber's run, and so within that run's grace period. */
@@ -138,7 +139,9 @@ export class Hub<T> implements Sink<T> {
     if (this.closed) return this.#stop();
     this.#cutOff = true;
     const closing = this.#stop();
-    void this.#execution.grace.follow(last.run.grace, closing);
+    const { grace } = this.#execution;
+    grace.ms = last.run.grace.ms;
+    void last.run.grace.wait(closing, Infinity).then((finished) => finished || grace.expire());
     return closing;
   }
 
@@ -173,12 +176,12 @@ export class Hub<T> implements Sink<T> {
 
   /** Waking every subscriber costs more than a value does, so values in quick succession share it. */
   readonly #linger = (): void => {
-    if (--this.#patience) void this.#tick.then(this.#linger);
+    if (--this.#microtasksLeft) void this.#tick.then(this.#linger);
     else this.#wake();
   };
 
   #wake(): void {
-    for (const subscriber of this.subscribers) subscriber.arrived.ring();
+    for (const subscriber of this.subscribers) subscriber.arrived.notify();
   }
 
   async #room(): Promise<void> {

@@ -1,11 +1,13 @@
+import { type Node, nodeIn } from '../graph/node.js';
+import { probeOf, type Producer } from '../graph/probe.js';
+import { reserve } from '../graph/resources.js';
+import { start } from '../graph/start.js';
 import { isItems, notASource, openItems } from '../host/readable.js';
+import type { Scope } from '../lifetime/scope.js';
 import { isObject, isThenable } from '../model/awaitable.js';
 import type { Wait } from '../model/sink.js';
 import type { Context } from '../model/types.js';
 import { Driver } from './driver.js';
-import { type Node, nodeIn, probeOf, type Producer, start } from './node.js';
-import { reserve } from './resources.js';
-import type { Scope } from './scope.js';
 import { section } from './section.js';
 
 /**

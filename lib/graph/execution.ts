@@ -1,23 +1,30 @@
 import { checkSignal, isSignal, onAbort } from '../host/signal.js';
+import { Grace } from '../lifetime/grace.js';
+import { Pacer } from '../lifetime/pacer.js';
+import { type RunState, Scope } from '../lifetime/scope.js';
 import { isObject, noop } from '../model/awaitable.js';
 import { checkAtLeast, checkType, mistake } from '../model/checks.js';
 import { err, ok, type Result } from '../model/result.js';
 import type { Cancel, Failure, Sink, Wait } from '../model/sink.js';
 import type { Run, RunOptions } from '../model/types.js';
 import { Trampoline } from '../structures/trampoline.js';
-import { Grace } from './grace.js';
-import { type Node, start } from './node.js';
-import { Pacer } from './pacer.js';
+import type { Node } from './node.js';
 import { reserve } from './resources.js';
-import { type RunState, Scope } from './scope.js';
-import { whenOver } from './section.js';
+import { start, whenOver } from './start.js';
 
 const DEFAULT_GRACE_MS = 100;
+
+/** The last stage of a run, which is no node. */
+export interface Consumer {
+  readonly operator: string;
+  /** The user's code gets each item a microtask after the sink, as the body of a loop does. */
+  readonly loops?: boolean;
+}
 
 /** The part of a `Monitor` that a run calls. */
 export interface Watcher {
   /** Runs `node` into a terminal's sink, in place of `start`. */
-  watch<T>(node: Node<T>, sink: Sink<T>, scope: Scope, terminal: string): Wait;
+  watch<T>(node: Node<T>, sink: Sink<T>, scope: Scope, terminal: Consumer): Wait;
 }
 
 /** Checks a terminal's last argument. */
@@ -70,7 +77,7 @@ export class Execution implements RunState {
   }
 
   /** Opens the graph. If the run has been stopped already, it only releases the graph's resources. */
-  start<T>(node: Node<T>, sink: Sink<T>, terminal: string): void {
+  start<T>(node: Node<T>, sink: Sink<T>, terminal: Consumer): void {
     const { scope } = this;
     const { signal, monitor } = this.#options;
     if (node.resources) reserve(node.resources, scope);

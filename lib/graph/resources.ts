@@ -1,4 +1,4 @@
-import type { Scope } from './scope.js';
+import type { Scope } from '../lifetime/scope.js';
 
 /**
  * What belongs to a run from its start, even if the run never reaches it, such as a stream. Each is

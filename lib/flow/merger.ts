@@ -1,15 +1,16 @@
+import type { Scope } from '../lifetime/scope.js';
 import type { Failure, Sink, Wait } from '../model/sink.js';
-import { EMPTY, END, Failed, Feed, type Polled } from '../runtime/feed.js';
-import type { Scope } from '../runtime/scope.js';
-import { Bell } from '../structures/bell.js';
+import { Condition } from '../structures/condition.js';
 import { Ring } from '../structures/ring.js';
+import { EMPTY, END, Feed, type Polled } from './feed.js';
+import type { Held } from './gate.js';
 
 /** How far each input is read ahead. One wake-up of its producer then serves this many items. */
 const LANE_SIZE = 16;
 
 interface Lane<T> {
   readonly values: Ring<T>;
-  readonly space: Bell;
+  readonly space: Condition;
 }
 
 /** Interleaves several producers. Those with a value ready take turns. */
@@ -20,46 +21,36 @@ export class Merger<T> extends Feed<T> {
   /** Each lane that holds a value, once, in the order of their turns. */
   readonly #ready = new Ring<Lane<T>>();
   /** They come after all values held. */
-  readonly #failures = new Ring<Failed>();
-  /** Set from a failure's arrival until the consumer asks for more. It pauses every producer. */
-  #failing = false;
+  readonly #held = new Ring<Held>();
 
   constructor(scope: Scope) {
-    super();
+    super(scope);
     this.intake = scope.child();
-    this.intake.onClose(() => this.arrived.ring());
+    this.intake.onClose(() => this.arrived.notify());
   }
 
   /** Runs one producer. Over when it has ended and its values have been taken. */
   async add(produce: (sink: Sink<T>) => Wait): Promise<void> {
-    const lane: Lane<T> = { values: new Ring(), space: new Bell() };
+    const lane: Lane<T> = { values: new Ring(), space: new Condition() };
     await produce({ push: (value) => this.#push(lane, value), fail: (f) => this.fail(f) });
     while (lane.values.size) await lane.space.wait();
   }
 
   fail(failure: Failure): Wait {
-    this.#failing = true;
-    this.#failures.push(new Failed(failure));
-    this.arrived.ring();
-    return this.resumed();
-  }
-
-  /** Over when no failure pauses the producers. */
-  resumed(): Wait {
-    return this.#failing ? this.space.waitWhile(() => this.#failing) : undefined;
+    this.#held.push(this.hold(failure));
+    this.arrived.notify();
+    return this.ready();
   }
 
   poll(): Polled<T> {
     if (this.size) {
       const lane = this.#ready.shift();
       if (lane.values.size > 1) this.#ready.push(lane);
-      lane.space.ring();
+      lane.space.notify();
       this.size--;
       return lane.values.shift();
     }
-    if (this.#failures.size) return this.#failures.shift();
-    this.#failing = false;
-    this.space.ring();
+    if (this.#held.size) return this.#held.shift();
     return this.intake.closed ? END : EMPTY;
   }
 
@@ -68,7 +59,7 @@ export class Merger<T> extends Feed<T> {
     if (!values.size) this.#ready.push(lane);
     values.push(value);
     this.size++;
-    this.arrived.ring();
-    return values.size < LANE_SIZE ? this.resumed() : lane.space.wait().then(() => this.resumed());
+    this.arrived.notify();
+    return values.size < LANE_SIZE ? this.ready() : lane.space.wait().then(() => this.ready());
   }
 }

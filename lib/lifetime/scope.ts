@@ -3,7 +3,7 @@ import type { Owner } from '../host/inlet.js';
 import { isEcho } from '../host/signal.js';
 import { isThenable, noop } from '../model/awaitable.js';
 import type { Cancel, Failure, Wait } from '../model/sink.js';
-import { Bell } from '../structures/bell.js';
+import { Condition } from '../structures/condition.js';
 import { Trampoline } from '../structures/trampoline.js';
 import type { Grace } from './grace.js';
 import type { Pacer } from './pacer.js';
@@ -43,8 +43,8 @@ export class Scope implements Owner {
   /** What keeps it from being clean: being open, each child and each clean-up. */
   #holds = 1;
   #busy = 0;
-  /** Rings when busy work has ended, and when the scope is clean. */
-  #changed: Bell | undefined;
+  /** Notified when busy work has ended, and when the scope is clean. */
+  #changed: Condition | undefined;
 
   constructor(run: RunState, onClean: () => void) {
     this.run = run;
@@ -58,7 +58,7 @@ export class Scope implements Owner {
       detach();
       void stack.call(release);
     });
-    const detach = this.#onShut(
+    const detach = this.onClose(
       (ended) => void stack.call(() => (ended ? child.end() : child.close(this.reason))),
     );
     child.#locals = this.#locals;
@@ -91,12 +91,19 @@ export class Scope implements Owner {
 
   /** Over when the scope is clean. */
   clean(): Wait {
-    return this.#holds ? (this.#changed ??= new Bell()).waitWhile(() => this.#holds) : undefined;
+    return this.#holds
+      ? (this.#changed ??= new Condition()).waitWhile(() => this.#holds)
+      : undefined;
   }
 
-  /** Calls `hook` as the scope closes, or now if it has. A hook must not throw. */
-  onClose(hook: () => void): Cancel {
-    return this.#onShut(() => hook());
+  /** Calls `hook` as the scope closes, or now if it has, and tells it whether by `end`. It must not throw. */
+  onClose(hook: (ended: boolean) => void): Cancel {
+    if (this.closed) {
+      hook(false);
+      return noop;
+    }
+    const hooks = (this.#hooks ??= new Set()).add(hook);
+    return () => hooks.delete(hook);
   }
 
   /** Keeps the scope from being clean until the returned function is called. */
@@ -111,7 +118,7 @@ export class Scope implements Owner {
    * context of this call, never inside somebody's `abort()`.
    */
   defer(task: () => unknown): Cancel {
-    const closing = new Bell();
+    const closing = new Condition();
     let release: () => void;
     void closing.wait().then(() => {
       void this.cleanUp(task, (error) => isEcho(error, this.reason));
@@ -119,7 +126,7 @@ export class Scope implements Owner {
     });
     return this.onClose(() => {
       release = this.hold();
-      closing.ring();
+      closing.notify();
     });
   }
 
@@ -158,7 +165,7 @@ export class Scope implements Owner {
     return this.closed ? undefined : next();
   }
 
-  /** Waits for a user's promise, as busy work: closing the scope gives it the grace period. */
+  /** Waits for a user's promise, as busy work: closing the scope gives it the grace period. An error after that is suppressed. */
   track<T>(
     work: PromiseLike<T>,
     onValue: (value: T) => Wait,
@@ -172,8 +179,7 @@ export class Scope implements Owner {
       },
       (error: unknown) => {
         this.#rest();
-        if (this.closed) this.suppress(error);
-        return onError(error);
+        return this.closed ? void this.suppress(error) : onError(error);
       },
     );
   }
@@ -191,21 +197,12 @@ export class Scope implements Owner {
     };
   }
 
-  /** Over after `ms`, or as soon as the scope closes. */
+  /** Over after `ms`. If the scope closes first, it is over then. */
   sleep(ms: number): Promise<void> {
     return new Promise((resolve) => {
-      const detach = this.onClose(resolve);
+      const detach = this.onClose(() => resolve());
       this.timer(ms, () => resolve(detach()));
     });
-  }
-
-  #onShut(hook: (ended: boolean) => void): Cancel {
-    if (this.closed) {
-      hook(false);
-      return noop;
-    }
-    const hooks = (this.#hooks ??= new Set()).add(hook);
-    return () => hooks.delete(hook);
   }
 
   #shut(ended: boolean, reason?: unknown): boolean {
@@ -221,18 +218,18 @@ export class Scope implements Owner {
     // A callback may have closed its own scope. It counts as busy only once it has returned.
     await Promise.resolve();
     if (this.#busy) {
-      await this.grace((this.#changed ??= new Bell()).waitWhile(() => this.#busy));
+      await this.grace((this.#changed ??= new Condition()).waitWhile(() => this.#busy));
     }
     this.#release();
   }
 
   #rest(): void {
-    if (!--this.#busy && this.closed) this.#changed?.ring();
+    if (!--this.#busy && this.closed) this.#changed?.notify();
   }
 
   #release(): void {
     if (--this.#holds) return;
-    this.#changed?.ring();
+    this.#changed?.notify();
     this.#onClean();
   }
 }

@@ -1,9 +1,9 @@
+import { probeOf } from '../graph/probe.js';
+import { Call } from '../lifetime/call.js';
+import type { Scope } from '../lifetime/scope.js';
 import { chain, isThenable } from '../model/awaitable.js';
 import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
 import type { Awaitable, Callback, Context } from '../model/types.js';
-import { Call } from './call.js';
-import { probeOf } from './node.js';
-import type { Scope } from './scope.js';
 
 export type Reducer<S, T> = (state: S, value: T, index: number, context: Context) => Awaitable<S>;
 
@@ -61,13 +61,9 @@ abstract class CallStep<T, R, U, F extends (...args: never[]) => Awaitable<R>> i
     return this.scope.track(result, accept, (error) => this.threw(error, value));
   }
 
-  protected threwNow(error: unknown, value: T): Wait {
-    if (this.scope.closed) this.scope.suppress(error);
-    return this.threw(error, value);
-  }
-
-  private threw(error: unknown, value: T): Wait {
-    return this.endCall() ? this.next.fail(failure(error, this.label, value)) : undefined;
+  protected threw(error: unknown, value: T): Wait {
+    if (this.endCall()) return this.next.fail(failure(error, this.label, value));
+    return void this.scope.suppress(error);
   }
 
   private endCall(): boolean {
@@ -93,7 +89,7 @@ export class MapStep<T, U> extends CallStep<T, U, U, Callback<T, Awaitable<U>>> 
     try {
       result = fn(value, this.index++, call);
     } catch (error) {
-      return this.threwNow(error, value);
+      return this.threw(error, value);
     }
     if (call.used || this.scope.closed || isThenable(result)) return this.settle(result, value);
     return this.nextStep === undefined ? this.next.push(result) : this.nextStep.push(result);
@@ -112,7 +108,7 @@ export class FilterStep<T> extends CallStep<T, unknown, T, Callback<T, unknown>>
     try {
       keep = fn(value, this.index++, call);
     } catch (error) {
-      return this.threwNow(error, value);
+      return this.threw(error, value);
     }
     if (call.used || this.scope.closed || isThenable(keep)) return this.settle(keep, value);
     if (!keep) return undefined;
@@ -148,7 +144,7 @@ export class FoldStep<T, S> extends CallStep<T, S, S, Reducer<S, T>> {
     try {
       state = fn(this.state, value, this.index++, call);
     } catch (error) {
-      return this.threwNow(error, value);
+      return this.threw(error, value);
     }
     if (call.used || this.scope.closed || isThenable(state)) return this.settle(state, value);
     return this.accept(state);

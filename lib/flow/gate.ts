@@ -1,0 +1,55 @@
+import type { Scope } from '../lifetime/scope.js';
+import type { Failure, Sink, Wait } from '../model/sink.js';
+import { Condition } from '../structures/condition.js';
+
+/** A failure that a stage holds among its values. */
+export class Held {
+  /** The one way for it to leave. Its gate opens when `sink` asks for more. */
+  readonly handOn: (sink: Pick<Sink<never>, 'fail'>) => Wait;
+
+  constructor(handOn: Held['handOn']) {
+    this.handOn = handOn;
+  }
+}
+
+/**
+ * Pauses the producers of a stage while it holds a failure: from the failure's arrival until the
+ * consumer has moved past it. Whatever holds items between stages is one.
+ */
+export class Gate {
+  /** Notified for the producers, when they may be able to go on. */
+  readonly space = new Condition();
+  readonly scope: Scope;
+  /** How many failures it holds. */
+  failures = 0;
+
+  constructor(scope: Scope) {
+    this.scope = scope;
+  }
+
+  /** @param passed Called when the consumer has moved past it. */
+  hold(failure: Failure, passed?: () => void): Held {
+    const { scope } = this;
+    const taken = scope.onClose(() => scope.suppress(failure.error));
+    const open = (): undefined => {
+      this.failures--;
+      passed?.();
+      this.space.notify();
+    };
+    this.failures++;
+    return new Held((sink) => {
+      taken();
+      return scope.after(sink.fail(failure), open);
+    });
+  }
+
+  /** Over when a producer may go on. */
+  ready(): Wait {
+    return this.paused() ? this.space.waitWhile(() => this.paused()) : undefined;
+  }
+
+  /** A subclass adds its own reasons, such as being full. */
+  protected paused(): unknown {
+    return this.failures;
+  }
+}

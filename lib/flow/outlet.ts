@@ -1,0 +1,39 @@
+import type { Scope } from '../lifetime/scope.js';
+import { type Failure, relay, type Sink, type Wait } from '../model/sink.js';
+import { Gate } from './gate.js';
+import { Mutex } from './mutex.js';
+
+/** Lets several producers hand items straight to one consumer, with no buffer between them. */
+export class Outlet<T> extends Gate {
+  readonly mutex = new Mutex();
+  readonly #sink: Sink<T>;
+
+  constructor(sink: Sink<T>, scope: Scope) {
+    super(scope);
+    this.#sink = sink;
+  }
+
+  /** The value is dropped if `sender` closes while it waits for the consumer. */
+  push(value: T, sender: Scope): Wait {
+    return sender.after(
+      this.mutex.run(sender, () => this.#sink.push(value)),
+      () => this.ready(),
+    );
+  }
+
+  /** A failure outlives its sender. */
+  fail(failure: Failure): Wait {
+    const held = this.hold(failure);
+    return this.scope.after(
+      this.mutex.run(this.scope, () => held.handOn(this.#sink)),
+      () => this.ready(),
+    );
+  }
+
+  /** The sink for an input that decides what is handed on. It gets no value while a failure is held. */
+  input<V>(take: (value: V) => Wait): Sink<V> {
+    const push = (value: V): Wait =>
+      this.failures ? this.scope.after(this.ready(), () => push(value)) : take(value);
+    return relay(this, push);
+  }
+}

@@ -1,0 +1,97 @@
+import type { Scope } from '../lifetime/scope.js';
+import { isObject } from '../model/awaitable.js';
+import type { Sink, Wait } from '../model/sink.js';
+import type { Resources } from './resources.js';
+
+/**
+ * Where a Cascade keeps its node. The symbol is registered, so that the ESM and CommonJS builds
+ * run each other's nodes. Raise its number when `Node`, `Sink` or `Scope` changes shape: copies of
+ * the package that differ then read each other as plain async iterables.
+ */
+export const NODE = Symbol.for('cascade-streams.node.2');
+
+/** A deeper graph is almost always a chain that a loop has extended by mistake. */
+const MAX_DEPTH = 1000;
+
+/**
+ * Hands a stage's items to `sink`. The returned wait is over when the stage has ended and `sink`
+ * is done with its last item. Nothing is handed on once `scope` has closed.
+ */
+export type Body<T> = (sink: Sink<T>, scope: Scope, label: string) => Wait;
+
+/** What others need to know about how a stage works. */
+export interface Traits {
+  /** How many calls or inners it may have under way. Default 1. */
+  readonly concurrency?: number;
+  /** It goes on while one of its inputs waits. */
+  readonly joins?: boolean;
+  /** It reads its input while it produces, so waiting for that input is not its own work. */
+  readonly readsInput?: boolean;
+  /** It is a clock, whose waiting holds nothing up. */
+  readonly clock?: boolean;
+  /** An input that the same operator has made counts as a part of this stage. */
+  readonly folds?: boolean;
+  /** An item may still read from upstream after it is handed on. Later stages inherit this. */
+  readonly lazyItems?: boolean | undefined;
+}
+
+const PLAIN: Traits = {};
+
+/** The description of one stage. It holds nothing of any run. */
+export interface Node<T = unknown> {
+  readonly operator: string;
+  /** The settings that its default label shows. */
+  readonly args: readonly unknown[];
+  readonly name: string | undefined;
+  /** As given. `inputsOf` resolves folds. */
+  readonly inputs: readonly Node[];
+  readonly depth: number;
+  /** The streams, pipes and signals here and upstream. */
+  readonly resources: Resources | undefined;
+  readonly traits: Traits;
+  readonly body: Body<T>;
+}
+
+export function nodeIn<T>(value: unknown): Node<T> | undefined {
+  return isObject(value) ? (value[NODE] as Node<T> | undefined) : undefined;
+}
+
+export function stage<T>(
+  operator: string,
+  args: readonly unknown[],
+  inputs: readonly Node[],
+  body: Body<T>,
+  traits = PLAIN,
+): Node<T> {
+  let depth = 1;
+  let resources: Node['resources'];
+  for (const input of inputs) {
+    depth = Math.max(depth, input.depth + (foldsInto(operator, input) ? 0 : 1));
+    if (input.resources) resources = resources ? [resources, input.resources] : input.resources;
+    if (input.traits.lazyItems) traits = { ...traits, lazyItems: true };
+  }
+  if (depth > MAX_DEPTH) {
+    throw new RangeError(`${operator}: a Cascade can be at most ${MAX_DEPTH} stages deep`);
+  }
+  return { operator, args, name: undefined, inputs, depth, resources, traits, body };
+}
+
+export function labelOf(node: Node): string {
+  return node.name ?? node.operator;
+}
+
+/** A `concat` of `concat`s is one stage, and so is a `merge` of `merge`s. */
+function foldsInto(operator: string, input: Node): boolean {
+  return !!input.traits.folds && input.operator === operator && input.name === undefined;
+}
+
+/** Folds are resolved here, not as they are built, so that building in a loop takes linear time. */
+export function inputsOf(node: Node): Node[] {
+  const inputs: Node[] = [];
+  const stack = [...node.inputs];
+  for (let input; (input = stack.pop());) {
+    if (foldsInto(node.operator, input)) for (const part of input.inputs) stack.push(part);
+    else inputs.push(input);
+  }
+  return inputs.reverse();
+}

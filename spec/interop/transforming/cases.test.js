@@ -1,13 +1,15 @@
 import assert from 'node:assert/strict';
+import { Duplex } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { createGunzip, gzipSync } from 'node:zlib';
 import JSONStream from 'JSONStream';
 import tar from 'tar-stream';
 import through2 from 'through2';
+import { child } from '../support/connections.js';
 import { Cascade, pipeThrough, range } from '../support/library.js';
-import { BOOM, MANY, NOTHING } from '../support/samples.js';
+import { BOOM, MANY, noop, NOTHING } from '../support/samples.js';
 import { scenario } from '../support/scenario.js';
-import { failingAfter } from '../support/sources.js';
+import { failingAfter, idleAfter } from '../support/sources.js';
 
 const through = (source, create) => Cascade.from(source).through(pipeThrough(create));
 
@@ -57,4 +59,12 @@ scenario("the error of a through2 callback comes after the stream's earlier outp
 scenario('gunzip gives its output although padding follows the data', async () => {
   const output = await through([gzipSync('text'), Buffer.alloc(512)], createGunzip).collect();
   assert.equal(output.join(''), 'text');
+});
+
+// Here Cascade differs from `pipeline` on purpose, which rejects when the input is left unread.
+scenario('a child that ends its output early ends the run', async (world) => {
+  const { stdin: writable, stdout: readable } = child(world, 'head -n 1; exec sleep 60 >&-');
+  const source = idleAfter(['one\n'], noop);
+  const output = await through(source, () => Duplex.from({ writable, readable })).collect();
+  assert.equal(output.join(''), 'one\n');
 });

@@ -60,7 +60,8 @@ export const ROWS = {
   "a child's stdio": simple((world) => {
     const child = real.child(world, 'exec cat');
     const stream = Duplex.from({ writable: child.stdin, readable: child.stdout });
-    return { stream: world.own(stream), fail: () => child.kill() };
+    // To kill the child would only end its output early, which is no failure: see cases.test.js.
+    return { stream: world.own(stream), fail: () => child.stdout.destroy(BOOM) };
   }),
   "a worker's stdio": simple(async (world) => {
     const { stdin: writable, stdout: readable } = await real.echoWorker(world);

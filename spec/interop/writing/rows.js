@@ -178,9 +178,11 @@ export const ROWS = {
   })),
   'a Minipass': { open: () => looped(new Minipass()) },
   'an entry of tar-stream': {
-    async open(world, content) {
+    async open(world, content, needs) {
       const [pack, extract] = [world.peer(tar.pack()), world.peer(tar.extract())];
-      const stream = pack.entry({ name: 'file', size: content.length }, noop);
+      // An entry that is shorter than its header says fails when it is ended.
+      const size = content.length + Number(needs.includes('a failure at the end'));
+      const stream = pack.entry({ name: 'file', size }, noop);
       pack.finalize();
       pack.pipe(extract);
       const entry = through2();

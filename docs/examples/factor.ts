@@ -27,15 +27,20 @@ const answers = Cascade.from(process.stdin)
   .through(lines())
   .map(factor, { concurrency: threads, timeoutMs })
   .named('factor')
-  .recover((error, { input }) => {
-    console.error(`Skipped ${String(input)}: ${(error as Error).message}`);
+  .recover((error, { input, ended }) => {
+    if (ended) throw error;
+    console.error(`Skipped ${(input as string) ?? 'a line'}: ${(error as Error).message}`);
     process.exitCode = 2;
   });
 
 try {
   await writeTo(answers, process.stdout, interrupt.signal);
 } catch (error) {
-  if (!interrupt.signal.aborted) throw error;
-  console.error('Stopped.');
-  process.exitCode = 130;
+  if (interrupt.signal.aborted) {
+    console.error('Stopped.');
+    process.exitCode = 130;
+  } else if ((error as NodeJS.ErrnoException).code !== 'EPIPE') {
+    // EPIPE only says that the reader, such as `head`, has had enough.
+    throw error;
+  }
 }

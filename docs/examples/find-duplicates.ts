@@ -1,7 +1,7 @@
 // Finds files with the same content. Usage: npm start -- [directory] [--stats]
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
-import { opendir, readdir } from 'node:fs/promises';
+import { readdir } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { Cascade, interval, Monitor } from 'cascade-streams';
 
@@ -16,10 +16,16 @@ process.once('SIGINT', () => interrupt.abort());
 const size = (bytes: number) => `${bytes.toLocaleString('en-US')} bytes`;
 const status = (text: string) => process.stderr.isTTY && process.stderr.write(`\r\x1b[K${text}`);
 
+function skip(path: unknown, error: unknown) {
+  status('');
+  console.error(`Skipped ${String(path)}: ${(error as Error).message}`);
+}
+
 function walk(directory: string): Cascade<string> {
   return Cascade.from(() => readdir(directory, { withFileTypes: true })).flatMap((entry) => {
     const path = join(directory, entry.name);
-    return entry.isDirectory() ? walk(path) : entry.isFile() ? [path] : [];
+    if (entry.isDirectory()) return walk(path).recover((error) => skip(path, error));
+    return entry.isFile() ? [path] : [];
   });
 }
 
@@ -30,7 +36,8 @@ async function hash(path: string, signal: AbortSignal) {
   return { path, bytes: file.bytesRead, digest: sha256.digest('hex') };
 }
 
-const groups = new Map<string, { bytes: number; paths: string[] }>();
+// A name that is not UTF-8 can read as its neighbour's, and a file is no duplicate of itself.
+const groups = new Map<string, { bytes: number; paths: Set<string> }>();
 const finished = new AbortController();
 const spinner = interval(100)
   .takeUntil(finished.signal)
@@ -41,13 +48,13 @@ const search = walk(root)
   .named('walk')
   .map((path, _, { signal }) => hash(path, signal), { concurrency: 16, ordered: false })
   .named('hash')
-  .recover((error, { input }) => {
-    status('');
-    console.error(`Skipped ${(input as string) ?? 'a folder'}: ${(error as Error).message}`);
+  .recover((error, { input, ended }) => {
+    if (ended) throw error;
+    skip(input, error);
   })
   .tap(({ path, bytes, digest }) => {
-    const group = groups.get(digest) ?? { bytes, paths: [] };
-    group.paths.push(path);
+    const group = groups.get(digest) ?? { bytes, paths: new Set() };
+    group.paths.add(path);
     groups.set(digest, group);
   })
   .named('group')
@@ -57,7 +64,6 @@ const search = walk(root)
   .zipLatest(spinner, (count, frame) => `${frame} ${count} files`);
 
 try {
-  await (await opendir(root)).close();
   await search.forEach(status, { signal: interrupt.signal, monitor }).finally(() => status(''));
 } catch (error) {
   const stopped = interrupt.signal.aborted;
@@ -66,8 +72,8 @@ try {
 }
 
 const duplicates = [...groups.values()]
-  .filter(({ paths }) => paths.length > 1)
-  .map(({ bytes, paths }) => ({ paths: paths.sort(), wasted: bytes * (paths.length - 1) }))
+  .filter(({ paths }) => paths.size > 1)
+  .map(({ bytes, paths }) => ({ paths: [...paths].sort(), wasted: bytes * (paths.size - 1) }))
   .sort((a, b) => b.wasted - a.wasted);
 for (const { paths, wasted } of duplicates.slice(0, 10)) {
   console.log(`${paths.length} copies waste ${size(wasted)}\n  ${paths.join('\n  ')}`);

@@ -1,8 +1,9 @@
 // Moves entries from a Redis stream to PostgreSQL. Start as many as you like, on any machines.
 // Usage: REDIS_URL=… DATABASE_URL=… node --import tsx redis-worker.ts <stream> <worker-name>
+import { isUtf8 } from 'node:buffer';
 import { Cascade, type Context } from 'cascade-streams';
 import pg from 'pg';
-import { createClient } from 'redis';
+import { createClient, RESP_TYPES } from 'redis';
 
 const [stream, worker] = process.argv.slice(2);
 const { REDIS_URL, DATABASE_URL, CLAIM_AFTER_MS = '30000' } = process.env;
@@ -12,10 +13,8 @@ if (!REDIS_URL || !DATABASE_URL) throw new Error('Set REDIS_URL and DATABASE_URL
 const GROUP = 'archivers';
 const COUNT = 100;
 
-interface Entry {
-  id: string;
-  message: Record<string, string>;
-}
+/** As Redis sends it: names and values in turn, which may be any bytes. */
+type Entry = [id: Buffer, fields: Buffer[]];
 
 const stop = new AbortController();
 process.once('SIGTERM', () => {
@@ -27,30 +26,46 @@ const db = new pg.Client(DATABASE_URL);
 await db.connect();
 const redis = await createClient({ url: REDIS_URL }).connect();
 // A blocking read holds up its connection, and acknowledgements must not wait behind it.
-const reader = await redis.duplicate().connect();
+const reader = await createClient({ url: REDIS_URL, RESP: 2 }).connect();
+
+/** The client's own methods would decode each field, and keep only the last of two with one name. */
+const read = <Reply>(...command: (string | number)[]) =>
+  reader.sendCommand<Reply>(command.map(String), {
+    typeMapping: { [RESP_TYPES.BLOB_STRING]: Buffer },
+  });
 
 /** Takes turns between entries that a worker has left unacknowledged for too long, and new ones. */
 async function* deliveries({ signal }: Context): AsyncGenerator<Entry[]> {
-  const idleMs = Number(CLAIM_AFTER_MS);
-  const unread = { key: stream, id: '>' };
+  const count = ['COUNT', COUNT];
+  const claim = ['XAUTOCLAIM', stream, GROUP, worker, CLAIM_AFTER_MS];
+  const unread = ['XREADGROUP', 'GROUP', GROUP, worker, ...count, 'BLOCK', 1000, 'STREAMS', stream];
   for (let cursor = '0-0'; !signal.aborted;) {
-    const stale = await reader.xAutoClaim(stream, GROUP, worker, idleMs, cursor, { COUNT });
-    cursor = stale.nextId;
-    yield stale.messages.filter((entry) => entry !== null);
+    const [next, stale] = await read<[Buffer, (Entry | null)[]]>(...claim, cursor, ...count);
+    cursor = String(next);
+    yield stale.filter((entry) => entry !== null);
 
-    const fresh = await reader.xReadGroup(GROUP, worker, unread, { COUNT, BLOCK: 1000 });
-    yield fresh?.[0].messages ?? [];
+    const fresh = await read<[[Buffer, Entry[]]] | null>(...unread, '>');
+    yield fresh?.[0][1] ?? [];
   }
 }
 
-const ids = (entries: Entry[]) => entries.map((entry) => entry.id);
+const ids = (entries: Entry[]) => entries.map(([id]) => String(id));
+
+/** An object, or where that would lose something, an array of the names and values in base64. */
+function toJson([, fields]: Entry): string {
+  const texts = fields.map((field) => JSON.stringify(String(field)));
+  const names = texts.filter((_, i) => i % 2 === 0);
+  return fields.every(isUtf8) && new Set(names).size === names.length
+    ? `{${names.map((name, i) => `${name}:${texts[2 * i + 1]}`).join()}}`
+    : JSON.stringify(fields.map((field) => field.toString('base64')));
+}
 
 /** An entry may be delivered twice, so writing it again must do nothing. */
 function write(entries: Entry[]) {
   return db.query(
     `INSERT INTO archive (stream, worker, id, message)
      SELECT $1, $2, * FROM unnest($3::text[], $4::json[]) ON CONFLICT DO NOTHING`,
-    [stream, worker, ids(entries), entries.map((entry) => JSON.stringify(entry.message))],
+    [stream, worker, ids(entries), entries.map(toJson)],
   );
 }
 

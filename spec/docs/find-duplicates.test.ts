@@ -62,6 +62,16 @@ test('it reports a file that it cannot open, and goes on', () => {
   expect([status, stdout]).toEqual([0, expect.stringContaining('2 copies waste 4 bytes')]);
 });
 
+test('it goes on past a folder that it cannot read, and takes no file for its own copy', () => {
+  write({ 'a/b': 'same', 'z/b': 'same', 'file\ufffd': 'only one' });
+  const misnamed = (name: string) => Buffer.from(join(folder, `${name}\xff`), 'latin1');
+  fs.mkdirSync(misnamed('a/folder'));
+  fs.writeFileSync(misnamed('file'), 'another');
+  const { stdout, stderr, status } = run(folder);
+  expect(stderr).toMatch(/^Skipped .*folder.*ENOENT.*\n$/);
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/^2 copies waste 4 [^]*\n1 groups/)]);
+});
+
 test('it refuses a missing directory, and a file in its place', () => {
   for (const path of [join(folder, 'missing'), ...write({ file: '' })]) {
     const { stdout, stderr, status } = run(path);

@@ -1,4 +1,4 @@
-import { example, linesOf, sequence } from './support/examples.js';
+import { example, linesOf, redirected, sequence } from './support/examples.js';
 
 jest.setTimeout(120_000);
 
@@ -33,6 +33,21 @@ test('an error on a thread costs only its own line', async () => {
     stdout: '6: 2 3\n35: 5 7\n',
     stderr: 'Skipped six: Not a positive integer\n',
   });
+});
+
+test('it exits quietly when its reader has had enough, although its input is endless', async () => {
+  const program = redirected('factor', '< <(yes 12 2>/dev/null) > >(head -1)', { THREADS: '2' });
+
+  expect(await program.exit).toEqual({ status: 0, stdout: '12: 2 2 3\n', stderr: '' });
+});
+
+test.each([
+  ['input', '0>/dev/null'],
+  ['output', '<<< 12 1</dev/null'],
+])('an %s that does not work fails the program', async (_, redirection) => {
+  const { status, stderr } = await redirected('factor', redirection, { THREADS: '1' }).exit;
+
+  expect({ status, stderr }).toEqual({ status: 1, stderr: expect.stringContaining('EBADF') });
 });
 
 test('SIGINT terminates threads that are busy at the same time', async () => {

@@ -1,6 +1,7 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { example, linesOf, sequence } from './support/examples.js';
+import { FRAGILE_JSON } from './support/fragile-json.js';
 import { temporaryDirectory } from './support/host.js';
 import {
   type Answer,
@@ -19,20 +20,32 @@ const pagesOf = (count: number) =>
   sequence(0, count - 1).map((page) => sequence(0, 9).map((row) => ({ id: page * 10 + row })));
 const byId = (a: { id: number }, b: { id: number }) => a.id - b.id;
 
-async function copy(url: string, env: NodeJS.ProcessEnv = {}) {
+async function copyAsText(url: string, env: NodeJS.ProcessEnv = {}) {
   const folder = temporaryDirectory();
   try {
     const files = ['output', 'dead-letters'].map((name) => join(folder.path, name));
     const { status, stderr } = await example('fetch-pages', [url, ...files], env).exit;
-    expect(stderr).toBe('');
     const [records, dead] = files.map((file) =>
-      linesOf(readFileSync(file, 'utf8')).map((line) => JSON.parse(line)),
+      existsSync(file) ? linesOf(readFileSync(file, 'utf8')) : [],
     );
-    return { status, records: records.sort(byId), dead: dead.sort((a, b) => a.page - b.page) };
+    return { status, stderr, records, dead };
   } finally {
     folder.remove();
   }
 }
+
+async function copy(url: string, env: NodeJS.ProcessEnv = {}) {
+  const { status, stderr, ...texts } = await copyAsText(url, env);
+  expect(stderr).toBe('');
+  const [records, dead] = [texts.records, texts.dead].map((lines) =>
+    lines.map((line) => JSON.parse(line)),
+  );
+  return { status, records: records.sort(byId), dead: dead.sort((a, b) => a.page - b.page) };
+}
+
+/** Serves these very bytes as the pages. */
+const serveBodies = (...bodies: (string | Buffer)[]) =>
+  servePages(pagesOf(bodies.length), (page) => (response) => response.end(bodies[page]));
 
 test('every record of an unreliable API ends up in the output or in the dead letters, once', async () => {
   const pages = pagesOf(40);
@@ -72,6 +85,49 @@ test('a bad record is a dead letter of its own, and the rest of its page is kept
     records: [{ id: 1 }, { id: 2 }, { id: 3 }],
     dead: [{ record: { name: 'stray' }, error: 'Error: The record has no id' }],
     status: 2,
+  });
+});
+
+test('a record is copied as it was written, to the output or to the dead letters', async () => {
+  const good = FRAGILE_JSON.map((value) => `{"id":${value}}`);
+  const bad = FRAGILE_JSON.map((value) => `{"no id":${value}}`);
+  const api = await serveBodies(`{"pageCount":1,"records":[${[...good, ...bad].join(' , ')}]}`);
+
+  expect(await copyAsText(api.url)).toEqual({
+    records: good,
+    dead: bad.map((record) => `{"record":${record},"error":"Error: The record has no id"}`),
+    status: 2,
+    stderr: '',
+  });
+});
+
+test('a record that is spread over lines becomes one line', async () => {
+  const records = [{ id: 1, text: ' a\n b ', records: [[], {}] }, { id: 2 }];
+  const page = JSON.stringify({ about: { records: [] }, records, pageCount: 2 }, null, 2);
+  const api = await serveBodies(page.replaceAll('\n', '\r\n'), '{ "records": [ ] }');
+
+  expect(await copy(api.url)).toEqual({ records, dead: [], status: 0 });
+});
+
+test('a page that cannot be read without loss is a dead letter', async () => {
+  const api = await serveBodies(
+    '{"pageCount":4,"records":[]}',
+    Buffer.from('{"records":[{"id":"\xff"}]}', 'latin1'),
+    '{"records":[{"id":1}],"records":[{"id":2}]}',
+    '{"records":[{"id":1\n2}]}',
+  );
+
+  const { records, dead, status } = await copy(api.url);
+
+  expect([records, dead.map(({ page }) => page), status]).toEqual([[], [1, 2, 3], 2]);
+});
+
+test('a first page that does not say how many follow fails the copy', async () => {
+  const api = await serveBodies('{"records":[{"id":1}]}');
+
+  expect(await copyAsText(api.url)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('The page has no pageCount'),
   });
 });
 

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { pathToFileURL } from 'node:url';
 import { constants, createGzip, gzipSync } from 'node:zlib';
+import { FRAGILE_JSON } from './support/fragile-json.js';
 import { example, linesOf, sequence } from './support/examples.js';
 import { temporaryDirectory } from './support/host.js';
 import { usePostgres } from './support/postgres.js';
@@ -57,6 +58,61 @@ test('good lines are loaded in batches, and each bad line is reported', async ()
     'SELECT count(*)::int AS size FROM events GROUP BY xmin::text ORDER BY size DESC LIMIT 1',
   );
   expect(size).toBe(1000);
+});
+
+const storedText = async () =>
+  (await db.query('SELECT id, body::text FROM events ORDER BY id')).map(({ id, body }) => [
+    id,
+    body,
+  ]);
+
+function loadLines(...lines: string[]) {
+  writeFileSync(file, gzipSync(lines.join('\n')));
+  return load([file]).exit;
+}
+
+test('a line is stored as it was written', async () => {
+  const rows = FRAGILE_JSON.map((value, id) => [`${id}`, `{"value":${value}, "id":${id}}`]);
+
+  expect(await loadLines(...rows.map(([, line]) => line))).toMatchObject({ status: 0, stderr: '' });
+  expect(await storedText()).toEqual(rows);
+});
+
+test('an id is stored exactly, or its line is reported', async () => {
+  const good = ['-9223372036854775808', '9007199254740992', '9007199254740993'];
+  const bad = ['9223372036854775808', '1.00000000000000000001', '1e-400', '"1"', '1,"\\u0069d":2'];
+  const lineOf = (id: string) => `{"inner":{"id":7},"id":${id}}`;
+  const refused = [...bad.map(lineOf), '["id",1]'];
+
+  const { stderr } = await loadLines(...refused, ...good.map(lineOf));
+
+  expect(linesOf(stderr)).toEqual(refused.map((line) => `Skipped: No integer id in ${line}`));
+  expect(await storedText()).toEqual(good.map((id) => [id, lineOf(id)]));
+});
+
+test('an event whose id is taken is reported, unless it is a repeat', async () => {
+  const [first, other] = ['{"id":1,"n":1}', '{"id":1,"n":2}'];
+
+  expect(await loadLines(first, other, first)).toEqual({
+    status: 0,
+    stdout: 'Added 1 rows.\n',
+    stderr: `Skipped: Another event has the id of ${other}\n`,
+  });
+  expect(await storedText()).toEqual([['1', first]]);
+});
+
+test('bytes that are not UTF-8 and a raw NUL each cost their own line', async () => {
+  const text = '{"id":1,"a":"\xff"}\n\n{"id":2,"a":"\0"}\n{"id":3,"a":"\xed\xa0\x80"}\n{"id":4}';
+  writeFileSync(file, gzipSync(Buffer.from(text, 'latin1')));
+
+  const { stderr } = await load([file]).exit;
+
+  expect(linesOf(stderr).map((line) => /^Skipped: Line (\d+) /.exec(line)?.[1])).toEqual([
+    '1',
+    '3',
+    '4',
+  ]);
+  expect(await stored()).toEqual([{ id: 4 }]);
 });
 
 test('SIGTERM writes the batch in flight and the one being filled, and ignores half a line', async () => {

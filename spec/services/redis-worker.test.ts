@@ -126,6 +126,40 @@ test('a batch that the database refuses ends the worker and is not acknowledged'
   expect(await pendingFor('unlucky')).toEqual(['1-0', '2-0', '3-0']);
 });
 
+const bytes = (text: string) => Buffer.from(text, 'latin1');
+const inBase64 = (...fields: Buffer[]) =>
+  [fields, JSON.stringify(fields.map((field) => field.toString('base64')))] as const;
+
+/** The fields of an entry, and the JSON that holds all of them. */
+const FRAGILE_ENTRIES = [
+  inBase64(...['image', '\xff\xd8\0'].map(bytes)),
+  inBase64(...['\xfe', 'one name', '\xff', 'another'].map(bytes)),
+  inBase64(...['half a pair', '\xed\xa0\x80'].map(bytes)),
+  inBase64(...['tag', 'a', 'tag', 'b'].map(bytes)),
+  [['b', '1234567890123456789', '2', '', '1', ''], '{"b":"1234567890123456789","2":"","1":""}'],
+  [['__proto__', 'a', '', '\0"\\'], String.raw`{"__proto__":"a","":"\u0000\"\\"}`],
+  [['\ufeffé', '\ufffd😀'], '{"\ufeffé":"\ufffd😀"}'],
+] as const;
+
+test.each(['new', 'claimed'])('every byte and field of a %s entry is stored', async (kind) => {
+  for (const [fields] of FRAGILE_ENTRIES) {
+    await redis.client.sendCommand(['XADD', STREAM, '*', ...fields]);
+  }
+  if (kind === 'claimed') {
+    await redis.client.xGroupCreate(STREAM, GROUP, '0');
+    await redis.client.xReadGroup(GROUP, 'victim', { key: STREAM, id: '>' });
+    await age('victim', await pendingFor('victim'));
+  }
+
+  await join('archivist');
+  await until(async () => (await db.query('SELECT FROM archive')).length >= FRAGILE_ENTRIES.length);
+
+  const rows = await db.query('SELECT message::text FROM archive');
+  expect(rows.map(({ message }) => message).sort()).toEqual(
+    FRAGILE_ENTRIES.map(([, json]) => json).sort(),
+  );
+});
+
 test('workers that start together share a backlog that is older than their group', async () => {
   await publish(1, 1000);
 

@@ -6,15 +6,23 @@ const started: Child[] = [];
 
 afterEach(() => Promise.all(started.splice(0).map((child) => child.stop('SIGKILL'))));
 
-/** Starts a program from docs/examples/ as the manual says to. It cannot outlive its test. */
-export function example(name: string, args: string[], env: NodeJS.ProcessEnv = {}): Child {
-  const child = new Child(
-    process.execPath,
-    ['--import', 'tsx', `docs/examples/${name}.ts`, ...args],
-    { cwd: root, env: { PATH: process.env.PATH, ...env } },
-  );
+const argumentsOf = (name: string) => ['--import', 'tsx', `docs/examples/${name}.ts`];
+
+function start(command: string, args: string[], env: NodeJS.ProcessEnv): Child {
+  const child = new Child(command, args, { cwd: root, env: { PATH: process.env.PATH, ...env } });
   started.push(child);
   return child;
+}
+
+/** Starts a program from docs/examples/ as the manual says to. It cannot outlive its test. */
+export function example(name: string, args: string[], env: NodeJS.ProcessEnv = {}): Child {
+  return start(process.execPath, [...argumentsOf(name), ...args], env);
+}
+
+/** The same, with its input or output redirected by the shell, which the program then replaces. */
+export function redirected(name: string, redirection: string, env: NodeJS.ProcessEnv = {}): Child {
+  const command = ['--norc', '-c', `exec "$@" ${redirection}`, 'bash', process.execPath];
+  return start('bash', [...command, ...argumentsOf(name)], env);
 }
 
 export const linesOf = (text: string) => text.split('\n').filter(Boolean);

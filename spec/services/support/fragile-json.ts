@@ -1,0 +1,20 @@
+/** Values that change when they are parsed and printed again, or that look like JSON's own marks. */
+export const FRAGILE_JSON = [
+  '1234567890123456789',
+  '-9007199254740993',
+  '0.1000000000000000000000001',
+  '1e400',
+  '1e-400',
+  '-0',
+  '1.10',
+  '{"a":1,"a":2}',
+  '{"b":1,"2":2,"1":3}',
+  '{"__proto__":{"id":1}}',
+  '[[ 18446744073709551615 ], {}, []]',
+  String.raw`"\u0000"`,
+  String.raw`"\ud800 \udc00"`,
+  String.raw`"\u00e9\/"`,
+  String.raw`"\"}],{\"id\":\\"`,
+  '"\u2028 😀 \ufeff"',
+  '","',
+];

@@ -125,7 +125,7 @@ scenario(
   },
 );
 
-const failLater = (...args) => void setImmediate(args.at(-1), BOOM);
+const failLater = (...args) => void setImmediate(() => args.at(-1)(BOOM));
 
 for (const [name, family] of Object.entries({ ...FAMILIES, streamx })) {
   for (const chunk of ['text', '']) {

@@ -1,6 +1,9 @@
+import { noop } from '../model/awaitable.js';
+
 /** What Sinon's fake timers, which Jest and Vitest use too, leave on the `setTimeout` they install. */
 interface SinonClock {
   readonly performance?: { now(): number };
+  readonly _Date?: { readonly now: () => number };
   readonly _setTimeout?: typeof setTimeout;
   readonly _clearTimeout?: typeof clearTimeout;
 }
@@ -11,10 +14,11 @@ export function sinonClock(): SinonClock | undefined {
 
 /**
  * The time by the test clock that drives `setTimeout` now, if one does. `node:test` leaves
- * `performance` real. It installs bound methods as its timers, and tells the time only if it mocks
- * `Date` too.
+ * `performance` real. It installs bound methods as its timers, and only their handles tell the time.
  */
 export function fakeTime(): number | undefined {
   if (!setTimeout.name.startsWith('bound #')) return sinonClock()?.performance?.now();
-  return 'isMock' in Date ? Date.now() : 0;
+  const handle = setTimeout(noop, 1);
+  clearTimeout(handle);
+  return ((handle as { runAt?: number }).runAt ?? 1) - 1;
 }

@@ -19,3 +19,8 @@ export interface Inlet {
   /** Lets go of it after its end or its failure. */
   release?(): Awaitable<unknown>;
 }
+
+export interface StreamInlet extends Inlet {
+  /** The part of the run that reads the stream, or until then the one that holds it. */
+  owner: Owner;
+}

@@ -1,7 +1,6 @@
-import { noop } from '../model/awaitable.js';
 import { Condition } from '../structures/condition.js';
 import { Ring } from '../structures/ring.js';
-import type { Inlet, Owner } from './inlet.js';
+import type { Owner, StreamInlet } from './inlet.js';
 import {
   closedEarly,
   errorOf,
@@ -25,13 +24,14 @@ export interface NodeReadable extends NodeStream, Partial<AsyncIterable<unknown>
 
 type Next = IteratorResult<unknown>;
 
+const nothing = (): null => null;
+
 /**
  * Watches a Node stream from the moment that a run owns it, and reads it when its turn comes. Its
  * own iterator will not do: that skips what a failed stream holds, destroys a duplex at the end of
  * one side, and makes `return()` wait behind a read.
  */
-export class NodeInlet implements Inlet {
-  /** The part of the run that reads it, or until then the one that holds it. */
+export class NodeInlet implements StreamInlet {
   owner: Owner;
   readonly #stream: NodeReadable;
   readonly #changed = new Condition();
@@ -45,18 +45,27 @@ export class NodeInlet implements Inlet {
 
   constructor(stream: NodeReadable, owner: Owner) {
     const state = stream._readableState;
-    const onClose = (): void => this.#settle('failed', errorOf(stream) ?? closedEarly());
     this.#stream = stream;
     this.owner = owner;
     // For good: a late error with no listener would crash the process.
     stream.on('error', (error) => this.#settle('failed', error));
-    this.#on('end', () => this.#settle('ended'));
+    // A duplex of readable-stream 2 ends itself when it is destroyed.
+    const endsWhenDestroyed =
+      state && stream._writableState && stream.readableFlowing === undefined;
+    let closed = false;
+    this.#on('end', () => {
+      // An HTTP/2 request that was reset ends after its `close`.
+      if (closed || (endsWhenDestroyed && stream.destroyed)) this.#closed();
+      else this.#settle('ended');
+    });
     // An iterator knows best how its stream ends.
     if (!state && stream[Symbol.asyncIterator]) return;
-    this.#on('close', onClose);
+    this.#on('close', () => {
+      closed = true;
+      this.#closed();
+    });
     if (stream.readableEnded ?? state?.endEmitted ?? state?.ended) this.#state = 'ended';
-    // Its last events may be past, or still on their way.
-    else if (stream.destroyed || errorOf(stream)) void nextTurn().then(onClose);
+    else if (stream.destroyed || errorOf(stream)) this.#closed();
     // Node lets the unread output of a child flow away at its exit. To listen any earlier would
     // start a stream that may never be reached.
     if (state && !stream.readableFlowing) this.#on('resume', () => this.#open());
@@ -65,7 +74,7 @@ export class NodeInlet implements Inlet {
 
   next(): Next | Promise<Next> {
     if (!this.#read) this.#open();
-    const value = this.#read?.() ?? null;
+    const value = this.#read?.();
     if (value !== null) return { done: false, value };
     if (this.#state === 'failed') {
       this.#state = 'reported';
@@ -73,18 +82,23 @@ export class NodeInlet implements Inlet {
     }
     if (this.#iterator && this.#state !== 'reported') return Promise.resolve(this.#iterator.next());
     if (this.#state !== 'open') return { done: true, value: undefined };
+    // It may be one that emits no `close`.
+    if (this.#stream.destroyed) this.#closed();
     return this.#changed.wait().then(() => this.next());
   }
 
   /** A stream that has ended is left as it is: its other side may still have work to do. */
   release(): Promise<void> {
-    if (this.#state === 'open' || this.#state === 'ended') return this.#letGo(false);
+    // By now, an error of a duplex is one of its writable side.
+    const isDuplex = !!this.#stream._writableState;
+    if (this.#state === 'open' || this.#state === 'ended') return this.#letGo(isDuplex);
     this.#state = 'reported';
     return this.close();
   }
 
   close(reading?: unknown): Promise<void> {
     const stream = this.#stream;
+    const iterator = this.#iterator;
     if (errorOf(stream)) this.#settle('failed', errorOf(stream));
     if (this.#state === 'failed') this.owner.suppress(this.#error);
     if (this.#state === 'ended') return this.#letGo(true);
@@ -95,13 +109,17 @@ export class NodeInlet implements Inlet {
     if (socket) Reflect.set(stream, 'socket', null);
     stream.destroy?.();
     if (socket) Reflect.set(stream, 'socket', socket);
-    return this.#letGo(quietly);
+    const lettingGo = this.#letGo(quietly);
+    if (!iterator?.return) return lettingGo;
+    const returning = new Promise((resolve) => resolve(iterator.return?.()));
+    const returned = this.owner.grace(returning.catch((error) => this.owner.suppress(error)));
+    return lettingGo.finally(() => returned);
   }
 
   /** @param quietly Whether an error in closing is only suppressed, and no error of the clean-up. */
   async #letGo(quietly: boolean): Promise<void> {
     const stream = this.#stream;
-    this.#read = noop;
+    this.#read = nothing;
     this.#iterator = undefined;
     this.#changed.notify();
     unlisten(stream, this.#listeners);
@@ -118,8 +136,11 @@ export class NodeInlet implements Inlet {
     if (stream.read && stream._readableState) {
       this.#read = () => stream.read?.();
       this.#on('readable', () => this.#changed.notify());
+      // In streamx and readable-stream 2, that listener does not stop a stream that flows.
+      if (stream.readableFlowing === undefined) stream.pause?.();
     } else if ((this.#iterator = stream[Symbol.asyncIterator]?.())) {
-      this.#read = noop;
+      // Its iterator would skip what it holds when it fails.
+      this.#read = () => (this.#state === 'failed' ? (stream.read?.() ?? null) : null);
     } else {
       // A legacy stream only emits, and takes `pause` as advice.
       const held = new Ring<unknown>();
@@ -133,6 +154,12 @@ export class NodeInlet implements Inlet {
         this.#changed.notify();
       });
     }
+  }
+
+  /** Its last events may be past, or still on their way: some emit `error` after `close`. */
+  #closed(): void {
+    const fail = (): void => this.#settle('failed', errorOf(this.#stream) ?? closedEarly());
+    if (this.#state === 'open') void nextTurn().then(fail);
   }
 
   #on(event: string, listener: Listeners[string]): void {

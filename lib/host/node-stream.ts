@@ -5,6 +5,7 @@ interface StreamState {
   readonly endEmitted?: boolean;
   readonly ended?: boolean;
   readonly length?: number;
+  readonly pendingcb?: number;
   /** streamx's names for `length` and `errored`. */
   readonly buffered?: number;
   readonly error?: unknown;
@@ -37,7 +38,9 @@ function stateOf(stream: NodeStream): StreamState | null | undefined {
 
 /** The error that the stream has failed with, if it remembers one. */
 export function errorOf(stream: NodeStream): unknown {
-  return stream.errored ?? stateOf(stream)?.error ?? undefined;
+  const error = stream.errored ?? stateOf(stream)?.error ?? undefined;
+  // That is how streamx remembers a plain `destroy()`.
+  return (error as { code?: unknown } | undefined)?.code === 'STREAM_DESTROYED' ? undefined : error;
 }
 
 /** Whether a `close` event is on its way. */

@@ -10,7 +10,7 @@ import {
   type NodeStream,
   unlisten,
 } from './node-stream.js';
-import { realTimer } from './turn.js';
+import { nextTurn, realTimer } from './turn.js';
 
 export interface NodeWritable extends NodeStream {
   readonly writable?: boolean;
@@ -20,6 +20,8 @@ export interface NodeWritable extends NodeStream {
   readonly writableCorked?: number;
   readonly readableLength?: number;
   readonly readableHighWaterMark?: number;
+  /** Of sonic-boom. */
+  readonly _writing?: boolean;
   /** Of an HTTP/2 server's response. */
   readonly stream?: NodeStream;
   write(chunk: unknown, done?: (error?: unknown) => void): unknown;
@@ -73,11 +75,15 @@ export class NodeDestination<T> implements Destination<T> {
     // A stream that is corked, or whose output is full and unread, waits for its owner.
     const stuck = (): unknown =>
       stream.writableCorked || (!isRead && (stream.readableLength ?? 0) >= readableHighWaterMark);
-    while (this.#state === 'open' && this.#unwritten && !stuck()) {
+    // The first wait is for an HTTP message, which corks itself until the next tick.
+    for (let waits = 0; this.#state === 'open' && this.#unwritten && !(waits++ && stuck());) {
       const cancel = realTimer(POLL_MS, () => this.#changed.notify());
       await this.#changed.wait();
       cancel();
     }
+    // streamx does not count the write that is under way.
+    const { drained } = stream.constructor as { drained?: (stream: unknown) => Promise<unknown> };
+    if (this.#state === 'open' && !this.#unwritten) await drained?.(stream);
     if (errorOf(stream)) this.#failEarly();
   }
 
@@ -95,6 +101,8 @@ export class NodeDestination<T> implements Destination<T> {
     if (stream.writableLength === undefined && stream.writableFinished) this.#finish();
     // A file is synced and closed after it has finished, which can still fail.
     await this.#waitWhile(() => this.#state === 'ending' || isClosing(stream));
+    // A stream that is not Node's own may fail right after `finish`.
+    if (stream.closed === undefined) await nextTurn();
   }
 
   async abort(reason: unknown): Promise<void> {
@@ -109,15 +117,17 @@ export class NodeDestination<T> implements Destination<T> {
   release(): void {
     // A write or a destruction that is under way may still fail, and must not crash the process.
     unlisten(this.#stream, { error: noop });
-    if (this.#state === 'failed' || this.#unwritten) this.#stream.on('error', noop);
+    const mayFail = this.#state === 'finished' ? !this.#stream.closed : this.#unwritten;
+    if (this.#state === 'failed' || mayFail) this.#stream.on('error', noop);
     if (this.#state === 'open') this.#state = 'released';
     unlisten(this.#stream, this.#listeners);
     this.#changed.notify();
   }
 
-  get #unwritten(): number | undefined {
-    const { writableLength, _writableState: state } = this.#stream;
-    return writableLength ?? state?.length ?? state?.buffered;
+  get #unwritten(): unknown {
+    const { writableLength, _writing, _writableState: state } = this.#stream;
+    // An empty chunk has no length, but it has a callback.
+    return (writableLength ?? state?.length ?? state?.buffered ?? _writing) || state?.pendingcb;
   }
 
   readonly #written = (error?: unknown): void => {
@@ -133,7 +143,9 @@ export class NodeDestination<T> implements Destination<T> {
   #close(): void {
     const { writable, _writableState: state } = this.#stream;
     if (this.#state === 'finished' || (!state && writable === false)) this.#finish();
-    else this.#failEarly();
+    else if (errorOf(this.#stream)) this.#failEarly();
+    // Some emit `error` after `close`.
+    else void nextTurn().then(() => this.#state === 'released' || this.#failEarly());
   }
 
   #drain(): void {

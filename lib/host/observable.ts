@@ -25,12 +25,17 @@ export function isObservable(value: unknown): boolean {
 }
 
 /**
- * Subscribes to an observable or a store, and returns the function that unsubscribes.
- *
- * A store wants a function and an observable an observer, and nothing tells them apart. So a plain
- * `subscribe` gets a function that is an observer too, unless its code shows that it knows
- * observers: such code may accept a function as well, and would then never tell of its end.
+ * A store wants a function and an observable an observer, and nothing but their code tells them
+ * apart. A function that is an observer too suits both, unless `subscribe` accepts either: it would
+ * then never tell of its end. So code that knows observers, or hands its argument on, gets an object.
  */
+function knowsObservers(source: Subscribable): boolean {
+  const isStore = ['getState', 'get', 'set', 'peek'].some((name) => hasMethods(source, name));
+  const code = String(source.subscribe);
+  return /\bcomplete\b|\bnext\s*:/.test(code) || (!isStore && code.includes('.subscribe('));
+}
+
+/** Subscribes to an observable or a store, and returns the function that unsubscribes. */
 export function subscribe<T>(
   value: unknown,
   observer: Observer<T>,
@@ -47,16 +52,14 @@ export function subscribe<T>(
     return noop;
   }
   const teardowns = new Teardowns();
-  let subscribing = true;
   const next = (item: T): void => {
     observer.next(item);
     // An endless synchronous source has to be stopped from inside its own call.
-    if (subscribing && isOver()) subscriber.unsubscribe();
+    if (isOver()) subscriber.unsubscribe();
   };
-  const wantsObserver = key ?? /\bcomplete\b|\bnext\s*:/.test(String(source.subscribe));
   // RxJS uses an observer that is its own subscription as it is, so that it can be stopped before
   // `subscribe` has returned. Others offer the same through `start`.
-  const subscriber = Object.assign(wantsObserver ? {} : next, observer, {
+  const subscriber = Object.assign(key || knowsObservers(source) ? {} : next, observer, {
     next,
     closed: false,
     start: teardowns.add,
@@ -68,7 +71,6 @@ export function subscribe<T>(
     },
   });
   const subscription = source.subscribe(subscriber);
-  subscribing = false;
   if (subscription !== subscriber) teardowns.add(subscription);
   return () => {
     subscriber.unsubscribe();

@@ -1,8 +1,8 @@
 // Tells the kinds of sources apart, and picks the adapter for each.
-import { isObject } from '../model/awaitable.js';
+import { isObject, noop } from '../model/awaitable.js';
 import { mistake } from '../model/checks.js';
 import { claim, claimed } from './claim.js';
-import type { Inlet, Owner } from './inlet.js';
+import type { Inlet, Owner, StreamInlet } from './inlet.js';
 import { type AnyIterable, isIterable, openIterator } from './iterator.js';
 import { NodeInlet, type NodeReadable } from './node-readable.js';
 import { openWebReadable } from './web-readable.js';
@@ -41,29 +41,30 @@ export function notASource(method: string, name: string, value: unknown): Error 
   return mistake(method, name, value, advice ? `${expected} (${advice})` : expected);
 }
 
-const watched = new WeakMap<NodeReadable, NodeInlet>();
+/** The streams that a run has taken over, whether or not it reads them yet. */
+const inlets = new WeakMap<Stream, StreamInlet>();
 
-function watch(stream: NodeReadable, owner: Owner): NodeInlet {
-  const inlet = watched.get(stream) ?? new NodeInlet(stream, owner);
-  watched.set(stream, inlet);
+function takeOver(stream: Stream, owner: Owner): StreamInlet {
+  const inlet =
+    inlets.get(stream) ??
+    ('getReader' in stream ? openWebReadable(stream, owner) : new NodeInlet(stream, owner));
+  inlets.set(stream, inlet);
   return inlet;
 }
 
 export function openItems(items: AnyIterable | Stream, owner: Owner): Inlet {
   if (!isStream(items)) return openIterator(items, owner);
   claim(items);
-  if ('getReader' in items) return openWebReadable(items, owner);
-  const inlet = watch(items, owner);
-  inlet.owner = owner;
-  return inlet;
+  return Object.assign(takeOver(items, owner), { owner });
 }
 
 /**
- * Keeps the data and the error of a stream that waits for its turn. Returns the clean-up that
- * releases it if nobody has started to read it by then.
+ * Keeps the data and the error of a stream that waits for its turn: Node even cancels a fetch body
+ * that is not locked when its response is collected. Returns the clean-up that releases the stream
+ * if nobody has started to read it by then.
  */
 export function holdStream(stream: Stream, owner: Owner): () => unknown {
-  if (!('getReader' in stream)) watch(stream, owner);
-  return () =>
-    claimed.has(stream) || (stream as ReadableStream).locked || openItems(stream, owner).close();
+  if (claimed.has(stream) || (stream as ReadableStream).locked) return noop;
+  takeOver(stream, owner);
+  return () => claimed.has(stream) || openItems(stream, owner).close();
 }

@@ -5,8 +5,7 @@ import { sinonClock } from './fake-timers.js';
 const fake = sinonClock();
 const realTimeout = fake?._setTimeout ?? setTimeout;
 const realClear = fake?._clearTimeout ?? clearTimeout;
-// No test clock reaches the time stamp of an event, but it is slower to read.
-const realTime = fake ? () => new Event('').timeStamp : performance.now.bind(performance);
+const realTime = fake?._Date?.now ?? performance.now.bind(performance);
 
 /** On workerd a message is delivered without a turn, and only a delay moves the clock on. */
 const IS_WORKERD = 'WebSocketPair' in globalThis;

@@ -1,12 +1,14 @@
 import { noop } from '../model/awaitable.js';
-import type { Inlet, Owner } from './inlet.js';
+import type { Owner, StreamInlet } from './inlet.js';
 
-export function openWebReadable(stream: ReadableStream<unknown>, owner: Owner): Inlet {
+export function openWebReadable(stream: ReadableStream<unknown>, owner: Owner): StreamInlet {
   const reader = stream.getReader();
   return {
+    owner,
     next: () => Promise.resolve(reader.read()),
     release: () => reader.releaseLock(),
     async close() {
+      const { owner } = this;
       // A stream that has already failed repeats its error here, which is no error of the clean-up.
       const healthy = reader.closed.then(() => true, noop);
       const cancelling = reader.cancel(owner.reason).catch(async (error: unknown) => {

@@ -112,7 +112,7 @@ export class Reader<T> implements Sink<T> {
     checkSignal(consumes ? 'next' : 'peek', signal);
     throwIfAborted(signal);
     const detach = onAbort(signal, (reason) => {
-      this.#requests.remove(place).resolve(Promise.reject(reason));
+      this.#requests.remove(place).resolve(rejection(reason));
     });
     const place = this.#requests.push({
       consumes,

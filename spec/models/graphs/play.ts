@@ -74,7 +74,7 @@ export class Play {
       finishRead(true);
       throw error;
     };
-    const close = () => {
+    const close = (): any => {
       if (state === 'over') return DONE;
       state = 'over';
       if (this.#script.closeThrowsAbort && signal?.aborted) {

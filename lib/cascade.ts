@@ -16,12 +16,14 @@ import type {
   Overflow,
   Retry,
   Run,
+  RunOptions,
   Source,
 } from './model/types.js';
 import { buffer, latest } from './operators/buffer.js';
 import { concat, merge, zip, zipLatest } from './operators/combine.js';
 import { failing, fromResults } from './operators/create.js';
 import { finalize, recover, results, retry } from './operators/failures.js';
+import { groupBy } from './operators/group-by.js';
 import { batch, chunk } from './operators/group.js';
 import { distinct, filter, map, mapErr, scan, tap } from './operators/itemwise.js';
 import { flatMap, flatMapLatest } from './operators/nest.js';
@@ -36,6 +38,9 @@ import { iterate, open } from './terminals/reader.js';
 export function wrap<T>(node: Node): Cascade<T> {
   return new (Cascade as unknown as new (node: Node) => Cascade<T>)(node);
 }
+
+/** A reusable piece of a chain, for `through`. */
+export type Operator<T, U> = (source: Cascade<T>) => Cascade<U>;
 
 /**
  * An immutable description of an async pipeline. Methods return a new Cascade and open nothing.
@@ -121,7 +126,7 @@ export class Cascade<out T> implements AsyncIterable<T> {
 
   /**
    * Replaces each value with what `fn` returns or resolves to. With `concurrency: n`, up to n calls
-   * run at once and up to 2n items are read ahead.
+   * run at once and up to 2n items are read ahead. {@link CallOptions} has keys, limits and retries.
    *
    * @example
    * ```ts
@@ -130,7 +135,7 @@ export class Cascade<out T> implements AsyncIterable<T> {
    *   .collect(); // => [2, 4, 6]
    * ```
    */
-  map<U>(fn: Callback<T, U>, options?: CallOptions): Cascade<Awaited<U>> {
+  map<U>(fn: Callback<T, U>, options?: CallOptions<T>): Cascade<Awaited<U>> {
     return wrap(map(this.#node, fn, options));
   }
 
@@ -143,7 +148,7 @@ export class Cascade<out T> implements AsyncIterable<T> {
    * await parsed.results().collect(); // => [ok(1), err('x')]
    * ```
    */
-  mapErr<U>(fn: Callback<T, Awaitable<Result<U>>>, options?: CallOptions): Cascade<U> {
+  mapErr<U>(fn: Callback<T, Awaitable<Result<U>>>, options?: CallOptions<T>): Cascade<U> {
     return wrap(mapErr(this.#node, fn, options));
   }
 
@@ -157,11 +162,11 @@ export class Cascade<out T> implements AsyncIterable<T> {
    */
   filter<U extends T>(
     keep: (value: T, index: number, context: Context) => value is U,
-    options?: CallOptions,
+    options?: CallOptions<T>,
   ): Cascade<U>;
   /** Keeps the values for which `keep` returns, or resolves to, something truthy. */
-  filter(keep: Callback<T, unknown>, options?: CallOptions): Cascade<T>;
-  filter(keep: Callback<T, unknown>, options?: CallOptions): Cascade<T> {
+  filter(keep: Callback<T, unknown>, options?: CallOptions<T>): Cascade<T>;
+  filter(keep: Callback<T, unknown>, options?: CallOptions<T>): Cascade<T> {
     return wrap(filter(this.#node, keep, options));
   }
 
@@ -174,10 +179,12 @@ export class Cascade<out T> implements AsyncIterable<T> {
    * await range(2).tap(async (n) => saved.push(n)).collect(); // => [0, 1]
    * ```
    */
-  tap(fn: Callback<T, unknown>, options?: CallOptions): Cascade<T> {
+  tap(fn: Callback<T, unknown>, options?: CallOptions<T>): Cascade<T> {
     return wrap(tap(this.#node, fn, options));
   }
 
+  /** A running `reduce` that starts from the first value, and gives that first. */
+  scan(fn: (state: T, value: T, index: number, context: Context) => Awaitable<T>): Cascade<T>;
   /**
    * A running `reduce`: gives the state after each value. A failure leaves the state as it was.
    * Every run starts from the same `initial`, so do not mutate it.
@@ -190,8 +197,12 @@ export class Cascade<out T> implements AsyncIterable<T> {
   scan<S>(
     fn: (state: S, value: T, index: number, context: Context) => Awaitable<S>,
     initial: S,
+  ): Cascade<S>;
+  scan<S>(
+    fn: (state: S, value: T, index: number, context: Context) => Awaitable<S>,
+    ...rest: [initial?: S]
   ): Cascade<S> {
-    return wrap(scan(this.#node, fn, initial));
+    return wrap(scan(this.#node, fn, rest));
   }
 
   /**
@@ -286,13 +297,22 @@ export class Cascade<out T> implements AsyncIterable<T> {
    * before a failure or at the end. It is never empty, and an overdue one keeps growing while the
    * consumer is busy. Reads one batch ahead.
    *
-   * @param full A size, or a synchronous test of the batch with its newest value in it.
+   * @param full A size, a synchronous test of the batch with its newest value in it, or a weight. The
+   * value that would pass `maxWeight` begins the next batch, and one that is heavier goes alone.
    * @example
    * ```ts
    * await range(5).batch(50, 3).collect(); // => [[0, 1, 2], [3, 4]]
+   * const light = { maxWeight: 4, weigh: (text: string) => text.length };
+   * await Cascade.of('a', 'bc', 'de').batch(50, light).collect(); // => [['a', 'bc'], ['de']]
    * ```
    */
-  batch(maxWaitMs: number, full: number | ((batch: readonly T[]) => boolean)): Cascade<T[]> {
+  batch(
+    maxWaitMs: number,
+    full:
+      | number
+      | ((batch: readonly T[]) => boolean)
+      | { maxWeight: number; weigh: (value: T) => number; size?: number | undefined },
+  ): Cascade<T[]> {
     return wrap(batch(this.#node, maxWaitMs, full));
   }
 
@@ -313,6 +333,30 @@ export class Cascade<out T> implements AsyncIterable<T> {
     return wrap(runs(this.#node, same, wrap));
   }
 
+  /**
+   * Calls `fn` at the first value of each key, runs all the results at once and merges them. A group
+   * holds 16 values, and a full one pauses the input. It can be read once, also by a terminal.
+   *
+   * If a result ends early, further values of its key are dropped until it is idle. A failure in the
+   * input ends every group normally, and follows their last items.
+   *
+   * @param options After `idleMs` with no value a group ends normally, and its key's next value
+   * starts a new one. Over `maxGroups` at once, 100,000 by default, is a `BufferOverflowError`.
+   * @example
+   * ```ts
+   * await range(6)
+   *   .groupBy((n) => n % 2, (group) => group.chunk(3))
+   *   .collect(); // => [[0, 2, 4], [1, 3, 5]]
+   * ```
+   */
+  groupBy<K, U>(
+    key: (value: T) => K,
+    fn: (group: Cascade<T>, key: K, context: Context) => Awaitable<Source<U>>,
+    options?: { idleMs?: number | undefined; maxGroups?: number | undefined },
+  ): Cascade<Awaited<U>> {
+    return wrap(groupBy(this.#node, key, fn, wrap<T>, options));
+  }
+
   // Nesting
 
   /**
@@ -329,18 +373,18 @@ export class Cascade<out T> implements AsyncIterable<T> {
 
   /**
    * Replaces each value with the items of the source that `fn` returns. The callback's signal lasts
-   * as long as that source. With `concurrency: n`, n sources run at once, interleaved, each read up
-   * to 16 items ahead.
+   * as long as that source. With `concurrency: n`, n sources run at once, each read up to 16 items
+   * ahead. Their items are interleaved, unless `ordered` is true.
+   *
+   * A source keeps its slot and its `key` while it lasts. `retry`, `timeoutMs` and the permit of a
+   * `limiter` cover the call of `fn` alone.
    *
    * @example
    * ```ts
    * await Cascade.of(1, 2).flatMap((n) => [n, -n]).collect(); // => [1, -1, 2, -2]
    * ```
    */
-  flatMap<U>(
-    fn: Callback<T, Awaitable<Source<U>>>,
-    options?: { concurrency?: number | undefined },
-  ): Cascade<Awaited<U>> {
+  flatMap<U>(fn: Callback<T, Awaitable<Source<U>>>, options?: CallOptions<T>): Cascade<Awaited<U>> {
     return wrap(flatMap(this.#node, fn, options));
   }
 
@@ -699,8 +743,24 @@ export class Cascade<out T> implements AsyncIterable<T> {
     return aggregate.every(this.#node, match, run);
   }
 
-  /** Calls `fn` for each value, and waits for it before reading the next. */
-  forEach(fn: Callback<T, unknown>, run?: Run): Promise<void> {
+  /**
+   * Calls `fn` for each value, and waits for it before reading the next. It takes the options of
+   * `map` beside those of a run. A slow call holds up no other, only the report of a later failure.
+   *
+   * @example
+   * ```ts
+   * const saved: string[] = [];
+   * await Cascade.of('a1', 'a2', 'b1').forEach(async (event) => saved.push(event), {
+   *   concurrency: 8,
+   *   key: (event) => event[0],
+   * });
+   * saved; // => ['a1', 'b1', 'a2']
+   * ```
+   */
+  forEach(
+    fn: Callback<T, unknown>,
+    run?: AbortSignal | (RunOptions & CallOptions<T>),
+  ): Promise<void> {
     return aggregate.forEach(this.#node, fn, run);
   }
 

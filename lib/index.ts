@@ -1,12 +1,14 @@
-export { Cascade } from './cascade.js';
+export { Cascade, type Operator } from './cascade.js';
 export { explain } from './inspect/explain.js';
 export { toMermaid } from './inspect/mermaid.js';
 export { Monitor } from './inspect/monitor.js';
-export type { Operator } from './io/operator.js';
 export { pipeThrough } from './io/pipe-through.js';
 export { toReadableStream } from './io/readable.js';
 export { jsonLines, lines, type TextOptions } from './io/text.js';
 export { writeTo } from './io/write-to.js';
+export { Limiter, type LimiterOptions } from './limits/limiter.js';
+export { parseRetryAfter } from './limits/retry-after.js';
+export type { Rate } from './limits/window.js';
 export {
   BufferOverflowError,
   ClosedPipeError,
@@ -39,6 +41,7 @@ export { FanOut, type FanOutOptions } from './sharing/fan-out.js';
 export { type Lease, type LeaseOptions, Leaser } from './sharing/lease.js';
 export { fromStreamer, pipe, type PipeSender } from './sharing/pipe.js';
 export { concat, merge } from './sources/combine.js';
+export { expand } from './sources/expand.js';
 export { interval } from './sources/interval.js';
 export { fromEvent, fromObservable } from './sources/push.js';
 export { range } from './sources/range.js';

@@ -12,7 +12,7 @@ const LAYERS = [
   ['calls'],
   ['operators', 'terminals'],
   ['cascade.ts'],
-  ['inspect', 'io', 'sharing', 'sources'],
+  ['inspect', 'io', 'limits', 'sharing', 'sources', 'through'],
   ['index.ts'],
 ];
 

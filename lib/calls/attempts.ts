@@ -1,59 +1,92 @@
+import { probeOf } from '../graph/probe.js';
 import { startDeadline } from '../host/clock.js';
 import { isEcho } from '../host/signal.js';
 import { Call } from '../lifetime/call.js';
 import type { Scope } from '../lifetime/scope.js';
-import { isThenable } from '../model/awaitable.js';
+import { isThenable, noop } from '../model/awaitable.js';
 import { TimeoutError } from '../model/errors.js';
 import type { Awaitable, Callback } from '../model/types.js';
-import type { Backoff } from './backoff.js';
+import { pauseFor } from './backoff.js';
+import type { Plan } from './plan.js';
 
-/** Wraps `fn` so that each call is a series of attempts, each with its own signal and time limit. */
+/**
+ * Wraps `fn` so that each call is a series of attempts, each with its own permit, signal and time
+ * limit. The signal of the attempt that succeeds lasts as long as that of the whole call.
+ */
 export function withAttempts<T, R>(
   fn: Callback<T, Awaitable<R>>,
-  retry: Backoff | undefined,
-  timeoutMs: number,
-  parent: Scope,
+  { retry, timeoutMs, priceOf }: Plan<T>,
+  scope: Scope,
   label: string,
-): Callback<T, Promise<R>> {
-  const attempt = (value: T, index: number, whole: Call): Promise<R> =>
-    new Promise((resolve, reject) => {
-      const call = new Call(parent);
+): Callback<T, Awaitable<R>> {
+  if (!retry && !priceOf && timeoutMs === Infinity) return fn;
+
+  return (value, index, context) => {
+    const [limiter, cost = 0] = priceOf?.(value) ?? [];
+    let count = 0;
+    /** Set when an attempt has failed and another is to follow. */
+    let delayMs: number | undefined;
+
+    /** Decides while the permit is still held, so that a pause comes before the next grant. */
+    const judge = (error: unknown): unknown => {
+      try {
+        if (!scope.closed) delayMs = retry?.delay(error, ++count, limiter);
+        return error;
+      } catch (thrown) {
+        scope.suppress(error);
+        return thrown;
+      }
+    };
+    const attempt = (): Awaitable<R> => {
+      const call = new Call(scope);
       let expiry: Error | undefined;
+      let giveUp: (error: unknown) => void;
       const expire = (): void => {
-        reject((expiry = new TimeoutError(`${label}: the call took longer than ${timeoutMs} ms`)));
+        expiry = new TimeoutError(`${label}: the call took longer than ${timeoutMs} ms`);
+        giveUp(judge(expiry));
         call.expire(expiry);
       };
-      const cancel = parent.timer(timeoutMs, expire, startDeadline);
+      const cancel = timeoutMs < Infinity ? scope.timer(timeoutMs, expire, startDeadline) : noop;
+      const succeed = (result: R): R => {
+        cancel();
+        if (!expiry) (context as Call).adopt(call);
+        return result;
+      };
       const fail = (error: unknown): void => {
         cancel();
         call.finish();
-        if (expiry && !isEcho(error, expiry)) parent.suppress(error);
-        reject(error);
+        if (!expiry) giveUp(judge(error));
+        else if (!isEcho(error, expiry)) scope.suppress(error);
       };
-      const succeed = (result: R): void => {
-        cancel();
-        if (!expiry) whole.adopt(call);
-        resolve(result);
-      };
+      let settle: (resolve: (result: R) => void) => unknown;
       try {
         const result = fn(value, index, call);
-        if (isThenable(result)) return void Promise.resolve(result).then(succeed, fail);
-        call.finish();
-        succeed(result);
+        if (!isThenable(result)) return succeed(result);
+        settle = (resolve) => Promise.resolve(result).then((done) => resolve(succeed(done)), fail);
       } catch (error) {
-        fail(error);
+        settle = () => fail(error);
       }
-    });
+      return new Promise((resolve, reject) => {
+        giveUp = reject;
+        settle(resolve);
+      });
+    };
 
-  return async (value, index, context) => {
-    for (let count = 1; ; count++) {
-      try {
-        return await attempt(value, index, context as Call);
-      } catch (error) {
-        if (parent.closed || !retry?.allows(error, count)) throw error;
-        await retry.pause(parent, count);
-        if (parent.closed) throw error;
+    const next = (): Awaitable<R> =>
+      limiter ? limiter.permit(cost, scope, attempt, probeOf(scope)) : attempt();
+    const again = async (error: unknown): Promise<R> => {
+      while (delayMs !== undefined) {
+        await pauseFor(scope, delayMs);
+        delayMs = undefined;
+        try {
+          if (!scope.closed) return await next();
+        } catch (thrown) {
+          error = thrown;
+        }
       }
-    }
+      throw error;
+    };
+    const first = next();
+    return retry && isThenable(first) ? first.then(undefined, again) : first;
   };
 }

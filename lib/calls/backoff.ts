@@ -1,33 +1,56 @@
 import type { Scope } from '../lifetime/scope.js';
-import { checkAtLeast, checkCount, checkType, verdict } from '../model/checks.js';
+import {
+  checkAmount,
+  checkAtLeast,
+  checkCount,
+  checkOptional,
+  checkType,
+  synchronous,
+} from '../model/checks.js';
 import type { Wait } from '../model/sink.js';
-import type { Retry } from '../model/types.js';
+import type { CallLimiter, Retry } from '../model/types.js';
 
-/** A checked retry policy. `attempt` is the number of the attempt that failed, from 1. */
+/** A checked retry policy. */
 export interface Backoff {
   readonly retries: number;
-  allows(error: unknown, attempt: number): boolean;
-  /** Over when the next attempt is due, or as soon as `scope` closes. */
-  pause(scope: Scope, attempt: number): Wait;
+  /**
+   * The wait before the next attempt, or nothing if there is to be none.
+   *
+   * @param attempt The number of the attempt that failed, from 1.
+   * @param limiter Is paused for a wait that the other side has asked for.
+   */
+  delay(error: unknown, attempt: number, limiter?: CallLimiter): number | undefined;
 }
 
 export function backoff(method: string, policy: Retry): Backoff {
   const settings = typeof policy === 'number' ? { retries: policy } : policy;
   checkType(method, 'retry', settings, 'object');
-  const { retries, delayMs = 100, factor = 2, maxDelayMs = 30_000, jitter = true, when } = settings;
+  const { retries, delayMs = 100, factor = 2, maxDelayMs = 30_000, jitter = true } = settings;
+  const { when, afterMs } = settings;
   checkCount(method, 'retries', retries, 0);
   checkAtLeast(method, 'delayMs', delayMs);
   checkAtLeast(method, 'factor', factor, 1);
   checkAtLeast(method, 'maxDelayMs', maxDelayMs);
   checkType(method, 'jitter', jitter, 'boolean');
-  if (when !== undefined) checkType(method, 'when', when);
+  checkOptional(method, 'when', when);
+  checkOptional(method, 'afterMs', afterMs);
   return {
     retries,
-    allows: (error, attempt) =>
-      attempt <= retries && (!when || verdict(method, 'when', when(error, attempt))),
-    pause(scope, attempt) {
+    delay(error, attempt, limiter) {
+      if (attempt > retries || (when && !synchronous(method, 'when', when(error, attempt)))) return;
+      const asked = afterMs?.(error, attempt);
+      if (asked !== undefined) {
+        checkAmount(method, 'afterMs', asked);
+        limiter?.pause(asked);
+        return asked;
+      }
       const ms = delayMs && Math.min(delayMs * factor ** (attempt - 1), maxDelayMs);
-      return ms ? scope.sleep(jitter ? ms * (1 - Math.random() / 2) : ms) : scope.run.pacer.pace();
+      return jitter ? ms * (1 - Math.random() / 2) : ms;
     },
   };
+}
+
+/** Over when the next attempt is due, or as soon as `scope` closes. */
+export function pauseFor(scope: Scope, ms: number): Wait {
+  return ms ? scope.sleep(ms) : scope.run.pacer.pace();
 }

@@ -1,127 +1,74 @@
 import { EMPTY, END, Feed, type Polled } from '../flow/feed.js';
 import { Held } from '../flow/gate.js';
-import { probeOf } from '../graph/probe.js';
-import { Call } from '../lifetime/call.js';
+import type { Producer } from '../graph/probe.js';
+import { whenOver } from '../graph/start.js';
 import type { Scope } from '../lifetime/scope.js';
-import { isThenable } from '../model/awaitable.js';
-import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
-import type { Awaitable, Callback } from '../model/types.js';
-import { Ring } from '../structures/ring.js';
+import type { Wait } from '../model/sink.js';
+import type { Callback } from '../model/types.js';
+import { List } from '../structures/list.js';
+import type { Plan } from './plan.js';
+import { type Job, Scheduler, type Worker } from './scheduler.js';
 
-/** One call. Its result is `EMPTY` while it runs. */
-export interface Job<T, R> {
-  readonly value: T;
-  readonly call: Call;
-  result: R | Held | typeof EMPTY;
-}
-
-/** Runs up to `limit` calls at once, and holds up to twice as many until they are delivered. */
-export class Pool<T, R> extends Feed<Job<T, R>> implements Sink<T> {
-  readonly #fn: Callback<T, Awaitable<R>>;
-  readonly #limit: number;
+/** Runs the jobs of a stage at once, and hands each on when it has a result and its turn has come. */
+export class Pool<T> extends Feed<Job<T>> implements Worker<T> {
+  readonly scheduler: Scheduler<T>;
+  /** Has to call `settle` or `discard`, and the scheduler's `finish`. */
+  readonly start: (job: Job<T>) => void;
   readonly #ordered: boolean;
-  readonly #handsOnResults: boolean;
-  readonly #label: string;
-  /** In delivery order: a job enters as it starts if order is kept, else as it finishes. */
-  readonly #jobs = new Ring<Job<T, R>>();
-  #index = 0;
-  #running = 0;
-  #undelivered = 0;
-  /** The input's failure, which comes after all calls on earlier values. */
-  #upstream: Held | undefined;
-  #ended = false;
+  /** In delivery order: a job enters as it arrives if order is kept, else as it gets its result. */
+  readonly #jobs = new List<Job<T>>();
+  /** The input's failure or its end, which comes after all jobs. */
+  #then: Polled<never> = EMPTY;
 
-  constructor(
-    fn: Callback<T, Awaitable<R>>,
-    limit: number,
-    ordered: boolean,
-    handsOnResults: boolean,
-    scope: Scope,
-    label: string,
-  ) {
+  constructor(plan: Plan<T>, fn: Callback<T, unknown>, scope: Scope, start: Pool<T>['start']) {
     super(scope);
-    this.#fn = probeOf(scope)?.callback(fn) ?? fn;
-    this.#limit = limit;
-    this.#ordered = ordered;
-    this.#handsOnResults = handsOnResults;
-    this.#label = label;
+    this.scheduler = new Scheduler(plan, fn, this, this);
+    this.start = start;
+    this.#ordered = plan.ordered;
   }
 
   get size(): number {
-    return this.#undelivered - this.#running;
+    return this.scheduler.undelivered - this.scheduler.running;
   }
 
-  push(value: T): Wait {
-    // The read was under way when a call failed.
-    if (this.failures) return this.scope.after(this.ready(), () => this.push(value));
-    const job: Job<T, R> = { value, call: new Call(this.scope), result: EMPTY };
-    if (this.#ordered) this.#jobs.push(job);
-    this.#running++;
-    this.#undelivered++;
-    this.#call(job);
-    return this.ready();
-  }
-
-  fail(failed: Failure): Wait {
-    this.#upstream = this.hold(failed);
-    this.arrived.notify();
-    return this.ready();
-  }
-
-  end(): void {
-    this.#ended = true;
-    this.arrived.notify();
-  }
-
-  poll(): Polled<Job<T, R>> {
-    const item = this.#take();
-    this.#wake();
-    return item;
-  }
-
-  #take(): Polled<Job<T, R>> {
-    if (!this.#undelivered) {
-      const last = this.#upstream ?? (this.#ended ? END : EMPTY);
-      this.#upstream = undefined;
-      return last;
-    }
-    if (!this.#jobs.size || this.#jobs.at(0).result === EMPTY) return EMPTY;
-    const job = this.#jobs.shift();
-    this.#undelivered--;
-    // Not before: a result that is thrown away may hold something that its signal releases.
-    job.call.finish();
-    return job.result instanceof Held ? job.result : job;
-  }
-
-  #call(job: Job<T, R>): void {
-    const fn = this.#fn;
-    const { call } = job;
-    const finish = (result: R | Held): undefined => {
-      if (!this.#handsOnResults) call.finish();
-      job.result = result;
-      this.#running--;
-      if (!this.#ordered) this.#jobs.push(job);
+  /** Starts `produce` as its input. */
+  fill(produce: Producer<T, []>): this {
+    const follow = (then: Polled<never>): Wait => {
+      this.#then = then;
       this.arrived.notify();
-      this.#wake();
+      return this.ready();
     };
-    const fail = (error: unknown): undefined => {
-      call.finish();
-      finish(this.hold(failure(error, this.#label, job.value)));
-    };
-    try {
-      const result = fn(job.value, this.#index++, call);
-      if (isThenable(result)) void this.scope.track(result, finish, fail);
-      else finish(result);
-    } catch (error) {
-      fail(error);
+    const push = this.guard((value: T) => this.scheduler.push(value));
+    const running = produce({ push, fail: (failed) => follow(this.hold(failed)) }, this.scope);
+    whenOver(running, this.scope, () => void follow(END));
+    return this;
+  }
+
+  admit(job: Job<T>): void {
+    if (this.#ordered) job.link = this.#jobs.push(job);
+  }
+
+  settle(job: Job<T>, result: unknown): void {
+    job.result = result;
+    job.link ??= this.#jobs.push(job);
+    this.arrived.notify();
+  }
+
+  /** Is done with a job that has nothing to hand on. */
+  discard({ link }: Job<T>): void {
+    if (link) this.#jobs.remove(link);
+    this.scheduler.retire();
+    this.arrived.notify();
+  }
+
+  poll(): Polled<Job<T>> {
+    const job = this.#jobs.first?.item;
+    if (job && job.result !== EMPTY) {
+      this.discard(job);
+      return job;
     }
-  }
-
-  protected override paused(): unknown {
-    return this.failures || this.#running >= this.#limit || this.#undelivered >= 2 * this.#limit;
-  }
-
-  #wake(): void {
-    if (!this.paused()) this.space.notify();
+    const then = this.scheduler.undelivered ? EMPTY : this.#then;
+    if (then instanceof Held) this.#then = EMPTY;
+    return then;
   }
 }

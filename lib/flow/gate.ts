@@ -1,4 +1,5 @@
 import type { Scope } from '../lifetime/scope.js';
+import { noop } from '../model/awaitable.js';
 import type { Failure, Sink, Wait } from '../model/sink.js';
 import { Condition } from '../structures/condition.js';
 
@@ -22,6 +23,8 @@ export class Gate {
   readonly scope: Scope;
   /** How many failures it holds. */
   failures = 0;
+  /** The stage's other reason not to read. */
+  full: () => unknown = noop;
 
   constructor(scope: Scope) {
     this.scope = scope;
@@ -43,13 +46,22 @@ export class Gate {
     });
   }
 
-  /** Over when a producer may go on. */
+  /** Over when the stage may read on. */
   ready(): Wait {
-    return this.paused() ? this.space.waitWhile(() => this.paused()) : undefined;
+    return this.#paused() ? this.space.waitWhile(this.#paused) : undefined;
   }
 
-  /** A subclass adds its own reasons, such as being full. */
-  protected paused(): unknown {
-    return this.failures;
+  /** To be called when the stage may no longer be full. */
+  wake(): void {
+    if (!this.#paused()) this.space.notify();
   }
+
+  /** Wraps `push` so that a value whose read was under way as a failure came waits behind that. */
+  guard<V>(push: (value: V) => Wait): (value: V) => Wait {
+    const guarded = (value: V): Wait =>
+      this.failures ? this.scope.after(this.ready(), () => guarded(value)) : push(value);
+    return guarded;
+  }
+
+  readonly #paused = (): unknown => this.failures || this.full();
 }

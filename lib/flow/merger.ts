@@ -6,7 +6,7 @@ import { EMPTY, END, Feed, type Polled } from './feed.js';
 import type { Held } from './gate.js';
 
 /** How far each input is read ahead. One wake-up of its producer then serves this many items. */
-const LANE_SIZE = 16;
+export const LANE_SIZE = 16;
 
 interface Lane<T> {
   readonly values: Ring<T>;
@@ -29,17 +29,24 @@ export class Merger<T> extends Feed<T> {
     this.intake.onClose(() => this.arrived.notify());
   }
 
-  /** Runs one producer. Over when it has ended and its values have been taken. */
-  async add(produce: (sink: Sink<T>) => Wait): Promise<void> {
+  /**
+   * Runs one producer. Over when it has ended and its values have been taken.
+   *
+   * @param onFailure Called at each of its failures. What it returns is called once that has passed.
+   */
+  async add(produce: (sink: Sink<T>) => Wait, onFailure?: () => () => void): Promise<void> {
     const lane: Lane<T> = { values: new Ring(), space: new Condition() };
-    await produce({ push: (value) => this.#push(lane, value), fail: (f) => this.fail(f) });
+    await produce({
+      push: (value) => this.#push(lane, value),
+      fail: (f) => this.fail(f, onFailure?.()),
+    });
     while (lane.values.size) await lane.space.wait();
   }
 
-  fail(failure: Failure): Wait {
-    this.#held.push(this.hold(failure));
+  fail(failure: Failure, passed?: () => void): Wait {
+    this.#held.push(this.hold(failure, passed));
     this.arrived.notify();
-    return this.ready();
+    return this.#resumed();
   }
 
   poll(): Polled<T> {
@@ -54,12 +61,19 @@ export class Merger<T> extends Feed<T> {
     return this.intake.closed ? END : EMPTY;
   }
 
+  /** A full stage stops only its input, and not the producers that it has started. */
+  #resumed(): Wait {
+    return this.failures ? this.space.waitWhile(() => this.failures) : undefined;
+  }
+
   #push(lane: Lane<T>, value: T): Wait {
     const { values } = lane;
     if (!values.size) this.#ready.push(lane);
     values.push(value);
     this.size++;
     this.arrived.notify();
-    return values.size < LANE_SIZE ? this.ready() : lane.space.wait().then(() => this.ready());
+    return values.size < LANE_SIZE
+      ? this.#resumed()
+      : lane.space.wait().then(() => this.#resumed());
   }
 }

@@ -1,5 +1,5 @@
 import type { Scope } from '../lifetime/scope.js';
-import { type Failure, relay, type Sink, type Wait } from '../model/sink.js';
+import type { Failure, Sink, Wait } from '../model/sink.js';
 import { Gate } from './gate.js';
 import { Mutex } from './mutex.js';
 
@@ -28,12 +28,5 @@ export class Outlet<T> extends Gate {
       this.mutex.run(this.scope, () => held.handOn(this.#sink)),
       () => this.ready(),
     );
-  }
-
-  /** The sink for an input that decides what is handed on. It gets no value while a failure is held. */
-  input<V>(take: (value: V) => Wait): Sink<V> {
-    const push = (value: V): Wait =>
-      this.failures ? this.scope.after(this.ready(), () => push(value)) : take(value);
-    return relay(this, push);
   }
 }

@@ -25,6 +25,7 @@ export class Queue<T> extends Feed<T> implements Sink<T> {
     this.capacity = capacity;
     this.overflow = overflow;
     this.#label = label;
+    if (!capacity) this.full = () => !this.#starved;
   }
 
   get size(): number {
@@ -73,10 +74,6 @@ export class Queue<T> extends Feed<T> implements Sink<T> {
     this.#starved = !items.size;
     if (items.size) return items.shift();
     return this.intake.closed ? END : EMPTY;
-  }
-
-  protected override paused(): unknown {
-    return this.failures || !(this.capacity || this.#starved);
   }
 
   /** Applies the policy to a full queue. Tells whether the new value may enter. */

@@ -4,6 +4,7 @@ import type { Scope } from '../lifetime/scope.js';
 import { chain, isThenable } from '../model/awaitable.js';
 import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
 import type { Awaitable, Callback, Context } from '../model/types.js';
+import { EMPTY } from './feed.js';
 
 export type Reducer<S, T> = (state: S, value: T, index: number, context: Context) => Awaitable<S>;
 
@@ -154,6 +155,25 @@ export class FoldStep<T, S> extends CallStep<T, S, S, Reducer<S, T>> {
     this.state = state;
     return this.emits ? this.next.push(state) : undefined;
   }
+}
+
+/**
+ * A fold from the first of `rest`. `undefined` is a start value like any other, so only an empty
+ * `rest` makes the first value the start. The state is `EMPTY` until then.
+ */
+export function folding<T, S>(
+  fn: Reducer<S, T>,
+  rest: readonly [initial?: S, ...unknown[]],
+  emits: boolean,
+  next: Sink<S>,
+  scope: Scope,
+  label: string,
+): FoldStep<T, S> {
+  const reducer: Reducer<S, T> = rest.length
+    ? fn
+    : (state, value, index, context) =>
+        index ? fn(state, value, index, context) : (value as never);
+  return new FoldStep(reducer, (rest.length ? rest[0] : EMPTY) as S, emits, next, scope, label);
 }
 
 /** Wraps a callback so that a `MapStep` hands on each value together with its result. */

@@ -1,7 +1,6 @@
-import { type Node, nodeIn, stage } from '../graph/node.js';
+import { type Node, nodeIn, owning, stage } from '../graph/node.js';
 import { guardPromises } from '../host/promise.js';
 import { holdStream, isItems, isStream, notASource } from '../host/readable.js';
-import type { Scope } from '../lifetime/scope.js';
 import { Driver } from './driver.js';
 import { openSource } from './source.js';
 
@@ -19,10 +18,8 @@ export function toNode<T>(method: string, name: string, source: unknown): Node<T
   const node = nodeIn<T>(source);
   if (node) return node;
   if (!isItems(source)) throw notASource(method, name, source);
-  const resources = isStream(source)
-    ? (scope: Scope) => scope.defer(holdStream(source, scope))
-    : undefined;
-  return { ...reading<T>('from', [], source), resources };
+  const own = reading<T>('from', [], source);
+  return isStream(source) ? owning(own, (scope) => scope.defer(holdStream(source, scope))) : own;
 }
 
 export function toNodes(method: string, sources: readonly unknown[]): Node[] {

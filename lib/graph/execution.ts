@@ -3,7 +3,7 @@ import { Grace } from '../lifetime/grace.js';
 import { Pacer } from '../lifetime/pacer.js';
 import { type RunState, Scope } from '../lifetime/scope.js';
 import { isObject, noop } from '../model/awaitable.js';
-import { checkAtLeast, checkType, mistake } from '../model/checks.js';
+import { checkAtLeast, checkOptional, mistake } from '../model/checks.js';
 import { err, ok, type Result } from '../model/result.js';
 import type { Cancel, Failure, Sink, Wait } from '../model/sink.js';
 import type { Run, RunOptions } from '../model/types.js';
@@ -33,7 +33,7 @@ export function runOptions(method: string, run: Run = {}): RunOptions {
   if (!isObject(run)) throw mistake(method, 'run', run, 'an AbortSignal or options');
   const { signal, graceMs, monitor, onSuppressed } = run as RunOptions;
   checkSignal(method, signal);
-  if (onSuppressed !== undefined) checkType(method, 'onSuppressed', onSuppressed);
+  checkOptional(method, 'onSuppressed', onSuppressed);
   if (graceMs !== undefined) checkAtLeast(method, 'graceMs', graceMs);
   if (monitor !== undefined && !(isObject(monitor) && 'watch' in monitor)) {
     throw mistake(method, 'monitor', monitor, 'a Monitor');

@@ -23,6 +23,8 @@ export type Body<T> = (sink: Sink<T>, scope: Scope, label: string) => Wait;
 export interface Traits {
   /** How many calls or inners it may have under way. Default 1. */
   readonly concurrency?: number;
+  /** Its calls wait for a Limiter. */
+  readonly limited?: boolean;
   /** It goes on while one of its inputs waits. */
   readonly joins?: boolean;
   /** It reads its input while it produces, so waiting for that input is not its own work. */
@@ -74,6 +76,11 @@ export function stage<T>(
     throw new RangeError(`${operator}: a Cascade can be at most ${MAX_DEPTH} stages deep`);
   }
   return { operator, args, name: undefined, inputs, depth, resources, traits, body };
+}
+
+/** `node`, with one more thing that a run over it is responsible for. */
+export function owning<T>(node: Node<T>, resource: Resources): Node<T> {
+  return { ...node, resources: node.resources ? [node.resources, resource] : resource };
 }
 
 export function labelOf(node: Node): string {

@@ -50,6 +50,10 @@ function describeSetting(value: unknown): string {
   if (!isObject(value)) return value === undefined ? '' : `${value as number}`;
   return Object.entries(value)
     .filter(([, setting]) => setting !== undefined)
-    .map(([key, setting]) => `${key}: ${describeSetting(setting)}`)
+    .map(([key, setting]) => {
+      const text = isObject(setting) ? '' : describeSetting(setting);
+      // A function that is written in place has the name of its option.
+      return text && text !== key ? `${key}: ${text}` : key;
+    })
     .join(', ');
 }

@@ -55,6 +55,7 @@ function figures(stage: Stage | StageStats): string[] {
   const others = Object.entries({ failed: failures, dropped, 'in flight': inFlight, queued })
     .filter(([, count]) => count)
     .map(([name, count]) => `${formatCount(count)} ${name}`);
+  if (stage.limitedMs) others.push(`${formatMs(stage.limitedMs)} limited`);
   const main = `${formatCount(values)} ${values === 1 ? 'value' : 'values'}, ${formatMs(busyMs)}`;
   return others.length ? [main, others.join(', ')] : [main];
 }

@@ -68,6 +68,10 @@ class InnerProbe implements Probe {
     return body;
   }
 
+  limited(): () => void {
+    return this.tally.limits.wait();
+  }
+
   buffer(buffer: Holder, scope: Scope): void {
     scope.onClose(this.tally.addBuffer(buffer));
     const poll = buffer.poll.bind(buffer);

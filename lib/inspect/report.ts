@@ -11,13 +11,16 @@ function sparse(count: number): string {
 
 export function formatReport(stages: readonly Loaded[], bottleneck: Loaded | undefined): string {
   if (!stages.length) return 'No run has used this monitor yet.';
+  const isLimited = stages.some(({ limitedMs }) => limitedMs !== undefined);
+  const headings = isLimited ? [...HEADINGS, 'limited'] : HEADINGS;
   const rows = stages.map((stage) => [
     printable(stage.label),
     formatCount(stage.values),
     ...[stage.failures, stage.dropped, stage.inFlight, stage.queued, stage.maxQueued].map(sparse),
     formatMs(stage.busyMs),
+    ...(isLimited ? [stage.limitedMs === undefined ? '-' : formatMs(stage.limitedMs)] : []),
   ]);
-  const widths = HEADINGS.map((heading, column) =>
+  const widths = headings.map((heading, column) =>
     rows.reduce((width, row) => Math.max(width, row[column]?.length ?? 0), heading.length),
   );
   const line = (cells: string[], load: string): string => {
@@ -29,5 +32,5 @@ export function formatReport(stages: readonly Loaded[], bottleneck: Loaded | und
     const bar = '#'.repeat(Math.round(share * BAR_WIDTH));
     return line(rows[i] ?? [], stage === bottleneck ? `${bar} bottleneck` : bar);
   });
-  return [line(HEADINGS, 'load'), ...body].join('\n');
+  return [line(headings, 'load'), ...body].join('\n');
 }

@@ -1,11 +1,13 @@
 import type { Traits } from '../graph/node.js';
 import type { Holder } from '../graph/probe.js';
 import type { Stage, StageStats } from '../model/stage.js';
+import { Waits } from './waits.js';
 
 /** The running figures of one stage, over all runs. */
 export class Tally {
   readonly id: number;
   readonly traits: Traits;
+  readonly limits = new Waits();
   /** The part of its busy time that held the thread, which concurrency cannot shorten. */
   threadMs = 0;
   readonly #stage: Stage;
@@ -74,6 +76,7 @@ export class Tally {
       queued,
       maxQueued: this.#maxQueued,
       busyMs: this.#busy(now),
+      ...(this.traits.limited && { limitedMs: this.limits.totalMs(now) }),
     };
   }
 
@@ -81,10 +84,11 @@ export class Tally {
     const busyMs = this.#busy(now);
     const { concurrency = 1 } = this.traits;
     const width = concurrency < Infinity ? concurrency : this.#maxInFlight;
-    return Math.max(Math.min(this.threadMs, busyMs), busyMs / width);
+    return Math.max(Math.min(this.threadMs, busyMs), busyMs / width, this.limits.heldMs(now));
   }
 
   #busy(now: number): number {
-    return this.#busyMs + Math.max(0, this.#inFlight * now - this.#startedAt);
+    const inFlightMs = Math.max(0, this.#inFlight * now - this.#startedAt);
+    return Math.max(0, this.#busyMs + inFlightMs - this.limits.totalMs(now));
   }
 }

@@ -1,4 +1,4 @@
-import { type Cascade, wrap } from '../cascade.js';
+import { type Cascade, type Operator, wrap } from '../cascade.js';
 import { Driver } from '../flow/driver.js';
 import { Mutex } from '../flow/mutex.js';
 import { section } from '../flow/section.js';
@@ -14,7 +14,6 @@ import type { Scope } from '../lifetime/scope.js';
 import { checkType, mistake } from '../model/checks.js';
 import type { NodeWritableLike, WebStream } from '../model/platform.js';
 import { type Failure, lastFailure, type Sink, type Wait } from '../model/sink.js';
-import type { Operator } from './operator.js';
 
 /**
  * An operator that sends values through a Node duplex or a Web transform stream, made anew by

@@ -1,4 +1,4 @@
-import { wrap } from '../cascade.js';
+import { type Operator, wrap } from '../cascade.js';
 import { toNode } from '../flow/to-node.js';
 import { type Body, nodeIn, stage } from '../graph/node.js';
 import { start } from '../graph/start.js';
@@ -7,7 +7,6 @@ import { checkCount, checkType, mistake } from '../model/checks.js';
 import { LineError } from '../model/errors.js';
 import { LineReader, type Parse, SKIP } from './line-reader.js';
 import { LineSplitter } from './line-splitter.js';
-import type { Operator } from './operator.js';
 
 /** How `lines` and `jsonLines` read. */
 export interface TextOptions {

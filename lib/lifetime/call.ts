@@ -2,19 +2,22 @@ import type { Cancel } from '../model/sink.js';
 import type { Context } from '../model/types.js';
 import type { Scope } from './scope.js';
 
+/** What can cut work short: a scope, or a signal in its place. */
+export type Lifetime = Pick<Scope, 'closed' | 'reason'> & { onClose(hook: () => void): Cancel };
+
 /**
  * The context of one call of a callback, or of one source. A real signal costs microseconds, so
  * none is made unless it is read.
  */
-export class Call implements Context {
+export class Call<L extends Lifetime = Scope> implements Context {
   /** Whether it belongs to one call for good. Until then, a step may give it to the next call. */
   used: boolean;
   /** Unset once the work has finished in peace. */
-  scope: Scope | undefined;
+  scope: L | undefined;
   /** What few calls need. */
   private rest: Rest | undefined;
 
-  constructor(scope: Scope | undefined, used = true) {
+  constructor(scope: L, used = true) {
     this.used = used;
     this.scope = scope;
     this.rest = undefined;

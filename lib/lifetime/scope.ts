@@ -1,6 +1,6 @@
 import { type startDeadline, startTimer } from '../host/clock.js';
 import type { Owner } from '../host/inlet.js';
-import { isEcho } from '../host/signal.js';
+import { isEcho, onAbort } from '../host/signal.js';
 import { isThenable, noop } from '../model/awaitable.js';
 import type { Cancel, Failure, Wait } from '../model/sink.js';
 import { Condition } from '../structures/condition.js';
@@ -104,6 +104,11 @@ export class Scope implements Owner {
     }
     const hooks = (this.#hooks ??= new Set()).add(hook);
     return () => hooks.delete(hook);
+  }
+
+  /** While the scope is open, `signal` aborts the whole run. */
+  abortOn(signal: AbortSignal | undefined): void {
+    this.onClose(onAbort(signal, (reason) => this.run.abort(reason)));
   }
 
   /** Keeps the scope from being clean until the returned function is called. */

@@ -26,3 +26,7 @@ export function chain<T, U>(value: Awaitable<T>, fn: (value: T) => U): Awaitable
 export function noop(): undefined {
   return undefined;
 }
+
+export function rethrow(error: unknown): never {
+  throw error;
+}

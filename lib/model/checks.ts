@@ -1,4 +1,4 @@
-import { isObject, isThenable } from './awaitable.js';
+import { isObject, isThenable, noop } from './awaitable.js';
 import type { Result } from './result.js';
 import type { Overflow } from './types.js';
 
@@ -29,6 +29,11 @@ export function checkType(
   }
 }
 
+/** For a function that may be left out. */
+export function checkOptional(method: string, name: string, value: unknown): void {
+  if (value !== undefined) checkType(method, name, value);
+}
+
 export function checkNumber(
   method: string,
   name: string,
@@ -57,10 +62,19 @@ export function checkPeriod(method: string, name: string, value: unknown): void 
   checkNumber(method, name, value, 'a finite number > 0', (n) => n > 0 && n < Infinity);
 }
 
-/** The answer of a test that has to be synchronous. A promise would always count as true. */
-export function verdict(method: string, name: string, answer: unknown): boolean {
-  if (isThenable(answer)) throw mistake(method, name, answer, 'synchronous');
-  return !!answer;
+/** A cost, a weight or a wait that a user's function has given. */
+export function checkAmount(method: string, name: string, value: number): number {
+  const amount = synchronous(method, name, value);
+  checkNumber(method, name, amount, 'a finite number >= 0', (n) => n >= 0 && n < Infinity);
+  return amount;
+}
+
+/** The answer of a function that has to be synchronous. A promise would pass for a value. */
+export function synchronous<T>(method: string, name: string, answer: T): T {
+  if (!isThenable(answer)) return answer;
+  // Its own rejection would come on top of this error.
+  Promise.resolve(answer).catch(noop);
+  throw mistake(method, name, answer, 'synchronous');
 }
 
 export function checkOverflow(

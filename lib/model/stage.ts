@@ -26,6 +26,8 @@ export interface StageStats extends Stage {
   readonly maxQueued: number;
   /** Time in its own callbacks or in producing items, added up over concurrent calls. */
   readonly busyMs: number;
+  /** Time that its calls have waited for a Limiter, added up. Only on a stage that has one. */
+  readonly limitedMs?: number;
 }
 
 /** The shape of a `Monitor`, for the run options. Only a real `Monitor` is accepted. */

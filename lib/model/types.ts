@@ -75,17 +75,48 @@ export type Retry =
       jitter?: boolean | undefined;
       /** Whether this error is worth a retry. The first attempt is 1. Default: every error is. */
       when?: ((error: unknown, attempt: number) => boolean) | undefined;
+      /**
+       * The wait that the other side has asked for, as by `Retry-After`. A number replaces the
+       * back-off, in full, and pauses the call's Limiter for as long. `undefined` leaves the back-off.
+       */
+      afterMs?: ((error: unknown, attempt: number) => number | undefined) | undefined;
     };
 
-/** How `map`, `mapErr`, `filter` and `tap` call their function. */
-export interface CallOptions {
-  /** How many calls may run at once. At most twice as many items are read ahead. Default 1. */
+/** The shape of a `Limiter`, for the call options. Only a real `Limiter` is accepted. */
+export interface CallLimiter {
+  readonly running: number;
+  readonly waiting: number;
+  readonly concurrency: number;
+  pause(ms: number): void;
+}
+
+/** How `map`, `mapErr`, `filter`, `tap`, `flatMap`, `forEach` and `expand` call their function. */
+export interface CallOptions<T = unknown> {
+  /** How many calls may run at once. Default 1. */
   concurrency?: number | undefined;
-  /** `false` delivers results as they finish. Default true: in the order of the input. */
+  /**
+   * How many items may be read and not yet delivered: at least `concurrency`, and by default twice
+   * that where it is over 1. Raise it when keys come in clumps, or one slow call holds up the rest.
+   */
+  readAhead?: number | undefined;
+  /** `false` delivers results as they finish. Default true, in the order of the input; for `flatMap`, false. */
   ordered?: boolean | undefined;
+  /**
+   * Calls with the same key start in the order of the input, and keep it through their retries. An
+   * item that waits for its key takes no slot, so other keys pass it.
+   */
+  key?: ((value: T) => unknown) | undefined;
+  /** How many calls with the same `key` may run at once. Default 1. */
+  concurrencyPerKey?: number | undefined;
+  /** A `Limiter` from which each attempt takes a permit, or a function that picks one. */
+  limiter?: CallLimiter | ((value: T) => CallLimiter) | undefined;
+  /** What each attempt costs its Limiter. Default 1. */
+  cost?: ((value: T) => number) | undefined;
+  /** Aborts the whole run, as the terminal's signal does. */
+  signal?: AbortSignal | undefined;
   /** Calls again when a call fails. The last error becomes the failure. */
   retry?: Retry | undefined;
-  /** Gives up on an attempt after this long, and aborts its signal with a `TimeoutError`. */
+  /** Gives up on an attempt this long after its start, and aborts its signal with a `TimeoutError`. */
   timeoutMs?: number | undefined;
 }
 

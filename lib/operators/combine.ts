@@ -8,7 +8,7 @@ import { toNode } from '../flow/to-node.js';
 import { inputsOf, type Node, stage, type Traits } from '../graph/node.js';
 import { start, whenOver } from '../graph/start.js';
 import type { Scope } from '../lifetime/scope.js';
-import { checkType } from '../model/checks.js';
+import { checkOptional } from '../model/checks.js';
 import { relay, type Sink, type Wait } from '../model/sink.js';
 import type { Awaitable } from '../model/types.js';
 import { retain } from '../model/value.js';
@@ -70,7 +70,7 @@ function pairing<A, B, V>(
   traits?: Traits,
 ): Node<V> {
   const inputs = [left, toNode(operator, 'other', other)];
-  if (combine !== undefined) checkType(operator, 'combine', combine);
+  checkOptional(operator, 'combine', combine);
   return stage(
     operator,
     [combine],

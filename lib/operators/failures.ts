@@ -1,4 +1,4 @@
-import { backoff } from '../calls/backoff.js';
+import { backoff, pauseFor } from '../calls/backoff.js';
 import { section } from '../flow/section.js';
 import { inners } from '../flow/source.js';
 import { type Node, stage } from '../graph/node.js';
@@ -8,7 +8,7 @@ import { chain } from '../model/awaitable.js';
 import { checkType } from '../model/checks.js';
 import { SourceConsumedError } from '../model/errors.js';
 import { err, ok, type Result } from '../model/result.js';
-import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
+import type { Failure, Sink, Wait } from '../model/sink.js';
 import type { Context, FailureOrigin, Retry } from '../model/types.js';
 
 /** A sink that handles the failures that may be caught, and passes a fatal one on. */
@@ -51,6 +51,12 @@ export function recover<T, U>(
   });
 }
 
+/** The error that ended an attempt, and the wait before the next. */
+interface Retrying {
+  readonly error: unknown;
+  readonly delayMs: number;
+}
+
 export function retry<T>(
   input: Node<T>,
   policy: Retry,
@@ -63,8 +69,7 @@ export function retry<T>(
 
   return stage('retry', [plan.retries], [input], async (sink, parent, label) => {
     let attempt = 0;
-    /** The error that ended the last attempt. */
-    let retrying: { error: unknown } | undefined;
+    let retrying: Retrying | undefined;
     const { repeated = false, kept = new WeakMap() } = parent.get(ATTEMPT) ?? {};
     do {
       const previous = retrying;
@@ -82,17 +87,20 @@ export function retry<T>(
             failed.error.cause ??= previous.error;
             return exit.fail(failed);
           }
+          let delayMs;
           try {
-            if (!plan.allows(failed.error, attempt)) return exit.fail(failed);
+            delayMs = plan.delay(failed.error, attempt);
           } catch (error) {
-            return exit.fail(failure(error, label, failed.input));
+            scope.suppress(failed.error);
+            return exit.fail({ ...failed, error, stage: label });
           }
-          retrying = { error: failed.error };
+          if (delayMs === undefined) return exit.fail(failed);
+          retrying = { error: failed.error, delayMs };
           return void scope.close();
         };
         return start(input, catching(exit, push, handle), scope);
       });
-      if (retrying) await plan.pause(parent, attempt);
+      if (retrying) await pauseFor(parent, (retrying as Retrying).delayMs);
     } while (retrying && !parent.closed);
   });
 }

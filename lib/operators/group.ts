@@ -3,7 +3,16 @@ import { type Node, stage } from '../graph/node.js';
 import { probeOf } from '../graph/probe.js';
 import { start } from '../graph/start.js';
 import type { Scope } from '../lifetime/scope.js';
-import { checkAtLeast, checkCount, mistake, verdict } from '../model/checks.js';
+import { isObject } from '../model/awaitable.js';
+import {
+  checkAmount,
+  checkAtLeast,
+  checkCount,
+  checkNumber,
+  checkType,
+  mistake,
+  synchronous,
+} from '../model/checks.js';
 import { type Cancel, type Failure, failure, type Sink, type Wait } from '../model/sink.js';
 
 /** Reads nothing ahead, so it needs no junction. */
@@ -52,27 +61,59 @@ export function chunk<T>(input: Node<T>, size: number): Node<T[]> {
   });
 }
 
-type Full<T> = (batch: readonly T[]) => boolean;
+/** When a batch is full: at a size, by a test, or by weight. */
+export type Full<T> =
+  | number
+  | ((batch: readonly T[]) => boolean)
+  | { maxWeight: number; weigh: (value: T) => number; size?: number | undefined };
+
+/** The same, checked and in one shape. */
+interface Limits<T> {
+  readonly size: number;
+  readonly test?: ((batch: readonly T[]) => boolean) | undefined;
+  readonly maxWeight: number;
+  readonly weigh?: ((value: T) => number) | undefined;
+}
 
 class Batcher<T> extends Accumulator<T, T[]> {
   readonly #maxWaitMs: number;
-  readonly #full: number | Full<T>;
+  readonly #limits: Limits<T>;
   readonly #label: string;
+  #weight = 0;
   #cancelTimer: Cancel | undefined;
 
-  constructor(maxWaitMs: number, full: number | Full<T>, scope: Scope, label: string) {
+  constructor(maxWaitMs: number, limits: Limits<T>, scope: Scope, label: string) {
     super(scope);
+    const { test, weigh } = limits;
+    const probe = probeOf(scope);
     this.#maxWaitMs = maxWaitMs;
-    this.#full = typeof full === 'number' ? full : (probeOf(scope)?.callback(full) ?? full);
+    this.#limits = probe
+      ? { ...limits, test: test && probe.callback(test), weigh: weigh && probe.callback(weigh) }
+      : limits;
     this.#label = label;
   }
 
   push(value: T): Wait {
-    const batch = (this.output ??= []);
-    const full = this.#full;
-    this.size = batch.push(value);
+    const { weigh, maxWeight } = this.#limits;
+    let weight = 0;
     try {
-      if (typeof full === 'number' ? this.size >= full : verdict('batch', 'full', full(batch))) {
+      if (weigh) weight = checkAmount('batch', 'weight', weigh(value));
+    } catch (error) {
+      return this.fail(failure(error, this.#label, value));
+    }
+    if (!this.size || this.#weight + weight <= maxWeight) return this.#add(value, weight);
+    this.release();
+    return this.scope.after(this.space.wait(), () => this.#add(value, weight));
+  }
+
+  #add(value: T, weight: number): Wait {
+    const batch = (this.output ??= []);
+    const { size, test, maxWeight } = this.#limits;
+    this.size = batch.push(value);
+    this.#weight += weight;
+    try {
+      const isFull = this.size >= size || this.#weight >= maxWeight;
+      if (isFull || (test && synchronous('batch', 'full', test(batch)))) {
         this.release();
         return this.space.wait();
       }
@@ -86,21 +127,35 @@ class Batcher<T> extends Accumulator<T, T[]> {
   }
 
   protected taken(): void {
+    this.#weight = 0;
     this.#cancelTimer?.();
     this.#cancelTimer = undefined;
   }
 }
 
-export function batch<T>(input: Node<T>, maxWaitMs: number, full: number | Full<T>): Node<T[]> {
-  checkAtLeast('batch', 'maxWaitMs', maxWaitMs);
+function limitsOf<T>(full: Full<T>): Limits<T> {
+  if (typeof full === 'function') return { size: Infinity, maxWeight: Infinity, test: full };
   if (full === undefined) {
     throw mistake('batch', 'full', full, 'given (write batch(maxWaitMs, size), or chunk(size))');
   }
-  if (typeof full !== 'function') checkCount('batch', 'full', full);
+  if (!isObject(full)) {
+    checkCount('batch', 'full', full);
+    return { size: full, maxWeight: Infinity };
+  }
+  const { maxWeight, weigh, size = Infinity } = full;
+  checkNumber('batch', 'maxWeight', maxWeight, 'a number > 0', (n) => n > 0);
+  checkType('batch', 'weigh', weigh);
+  checkCount('batch', 'size', size);
+  return { size, maxWeight, weigh };
+}
+
+export function batch<T>(input: Node<T>, maxWaitMs: number, full: Full<T>): Node<T[]> {
+  checkAtLeast('batch', 'maxWaitMs', maxWaitMs);
+  const limits = limitsOf(full);
   return accumulating(
     'batch',
     [maxWaitMs, full],
     input,
-    (scope, label) => new Batcher(maxWaitMs, full, scope, label),
+    (scope, label) => new Batcher(maxWaitMs, limits, scope, label),
   );
 }

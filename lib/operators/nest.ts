@@ -1,80 +1,47 @@
-import { junction } from '../flow/feed.js';
-import { Merger } from '../flow/merger.js';
+import { withAttempts } from '../calls/attempts.js';
+import { flatMapEach } from '../calls/inners.js';
+import { callStage, planCalls } from '../calls/plan.js';
 import { Outlet } from '../flow/outlet.js';
 import { section } from '../flow/section.js';
 import { inners } from '../flow/source.js';
 import { type Node, stage } from '../graph/node.js';
 import type { Producer } from '../graph/probe.js';
-import { start, step, whenOver } from '../graph/start.js';
+import { start } from '../graph/start.js';
 import { handOver } from '../lifetime/handover.js';
 import type { Scope } from '../lifetime/scope.js';
-import { checkCount, checkType } from '../model/checks.js';
+import { chain } from '../model/awaitable.js';
+import { checkType } from '../model/checks.js';
 import { relay, type Sink, type Wait } from '../model/sink.js';
-import type { Callback } from '../model/types.js';
-import { Condition } from '../structures/condition.js';
+import type { Callback, CallOptions } from '../model/types.js';
 
 export function flatMap<T, U>(
   input: Node<T>,
   fn: Callback<T, unknown>,
-  options: { concurrency?: number | undefined } = {},
+  options: CallOptions<T> = {},
   operator = 'flatMap',
 ): Node<U> {
   checkType(operator, 'fn', fn);
-  checkType(operator, 'options', options, 'object');
-  const { concurrency = 1 } = options;
-  checkCount(operator, 'concurrency', concurrency);
-  const args = [fn, { ...options }];
-  if (concurrency === 1) {
-    return step(operator, args, input, (sink, scope, label) => {
-      const runInner = inners<T, U>(fn, scope, label);
-      return relay(sink, (value) => runInner(sink, scope, value));
-    });
-  }
-  return stage(
-    operator,
-    args,
-    [input],
-    (sink, parent, label) =>
-      junction(sink, parent, (scope) =>
-        interleave(input, inners(fn, scope, label), concurrency, scope),
-      ),
-    { concurrency },
+  const plan = planCalls(operator, options, false);
+  return callStage<T, U>(plan, fn, options, input, (sink, scope, label) =>
+    flatMapEach(input, withAttempts(fn, plan, scope, label), plan, sink, scope, label),
   );
 }
 
-function interleave<T, U>(
-  input: Node<T>,
-  runInner: Producer<U, [T]>,
-  concurrency: number,
-  scope: Scope,
-): Merger<U> {
-  const merger = new Merger<U>(scope);
-  const { intake } = merger;
-  const ended = new Condition();
-  /** The inners that run or still have values to deliver, and the input until it ends. */
-  let open = 1;
-  const end = (): void => {
-    if (--open) ended.notify();
-    else intake.close();
-  };
-  const push = (value: T): Wait => {
-    const paused = merger.ready();
-    if (paused) return intake.after(paused, () => push(value));
-    open++;
-    whenOver(
-      merger.add((lane) => runInner(lane, intake, value)),
-      scope,
-      end,
-    );
-    return intake.after(open > concurrency ? ended.wait() : undefined, () => merger.ready());
-  };
-  whenOver(start(input, { push, fail: (failure) => merger.fail(failure) }, intake), scope, end);
-  return merger;
+export function mapLatest<T, U>(input: Node<T>, fn: Callback<T, U>): Node<Awaited<U>> {
+  return flatMapLatest(input, fn, 'mapLatest', (value, index, context) =>
+    chain(fn(value, index, context), (result) => [result]),
+  );
 }
 
-export function flatMapLatest<T, U>(input: Node<T>, fn: Callback<T, unknown>): Node<U> {
-  checkType('flatMapLatest', 'fn', fn);
-  return stage('flatMapLatest', [fn], [input], (sink, parent, label) =>
+/** @param fn What is called, if that is not the function as it was `given`. */
+export function flatMapLatest<T, U>(
+  input: Node<T>,
+  given: Callback<T, unknown>,
+  operator = 'flatMapLatest',
+  fn = given,
+): Node<U> {
+  checkType(operator, 'fn', given);
+  return stage(operator, [given], [input], (sink, parent, label) =>
     section(sink, parent, (exit, scope) => switching(input, inners(fn, scope, label), exit, scope)),
   );
 }
@@ -100,6 +67,6 @@ async function switching<T, U>(
       ? handOver(current, () => scope.closed || begin(value))
       : void begin(value);
 
-  await start(input, outlet.input(switchTo), scope);
+  await start(input, relay(outlet, outlet.guard(switchTo)), scope);
   await running;
 }

@@ -4,7 +4,7 @@ import { toNode } from '../flow/to-node.js';
 import { stage } from '../graph/node.js';
 import { ASYNC_DISPOSE } from '../host/dispose.js';
 import { checkSignal } from '../host/signal.js';
-import { checkCount, checkType } from '../model/checks.js';
+import { checkCount, checkOptional, checkType } from '../model/checks.js';
 import type { BufferOptions, Source } from '../model/types.js';
 import { Multicast } from './multicast.js';
 import { buffering } from './options.js';
@@ -43,7 +43,7 @@ export class FanOut<T> extends Cascade<T> implements AsyncDisposable {
     const { signal, autoClose = true, clone, replay = 0 } = options;
     checkSignal('FanOut', signal);
     checkType('FanOut', 'autoClose', autoClose, 'boolean');
-    if (clone !== undefined) checkType('FanOut', 'clone', clone);
+    checkOptional('FanOut', 'clone', clone);
     checkCount('FanOut', 'replay', replay, 0);
     const multicast = new Multicast(input, {
       ...buffering('FanOut', options, 16),

@@ -1,6 +1,7 @@
 import { toNode } from '../flow/to-node.js';
 import { ASYNC_DISPOSE } from '../host/dispose.js';
 import { checkSignal, onAbort } from '../host/signal.js';
+import { rethrow } from '../model/awaitable.js';
 import { checkType } from '../model/checks.js';
 import type { Cancel, Failure } from '../model/sink.js';
 import type { BufferOptions, Source } from '../model/types.js';
@@ -24,10 +25,6 @@ export interface Lease {
   update(): void;
   /** `'ended'` once its source has ended and all is delivered, or its Leaser has closed. */
   readonly state: 'idle' | 'running' | 'ended';
-}
-
-function rethrow(error: unknown): never {
-  throw error;
 }
 
 /**

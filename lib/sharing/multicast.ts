@@ -1,7 +1,6 @@
 import { Execution } from '../graph/execution.js';
 import type { Node } from '../graph/node.js';
 import { PROBE, probeOf } from '../graph/probe.js';
-import { onAbort } from '../host/signal.js';
 import { successors } from '../lifetime/handover.js';
 import { ATTEMPT } from '../lifetime/retry.js';
 import type { RunState, Scope } from '../lifetime/scope.js';
@@ -65,7 +64,7 @@ export class Multicast<T> implements Sink<T> {
   subscribe(scope: Scope, label: string): Subscriber<T> {
     const { buffer, overflow, signal, autoClose } = this.#settings;
     const subscriber = new Subscriber<T>(scope, label, buffer + this.#recent.size, overflow);
-    scope.onClose(onAbort(signal, (reason) => scope.run.abort(reason)));
+    scope.abortOn(signal);
     for (const value of this.#recent.toArray()) this.#give(subscriber, value);
     this.#last?.late.add(subscriber);
     if (!this.#started) {

@@ -1,6 +1,6 @@
 import { type Cascade, wrap } from '../cascade.js';
 import { junction } from '../flow/feed.js';
-import { stage } from '../graph/node.js';
+import { owning, stage } from '../graph/node.js';
 import type { Scope } from '../lifetime/scope.js';
 import { isThenable } from '../model/awaitable.js';
 import { checkCount, checkType } from '../model/checks.js';
@@ -63,8 +63,8 @@ export function pipe<T>(bufferSize = 0): [sender: PipeSender<T>, receiver: Casca
     return sink.fail(lastFailure(new SourceConsumedError(message), label));
   });
   // A run that ends before it reaches the pipe must not leave its senders waiting.
-  const resources = (scope: Scope): unknown => scope.defer(() => channel.taken || channel.leave());
-  return [senderOf(channel), wrap({ ...receiver, resources })];
+  const release = (scope: Scope): unknown => scope.defer(() => channel.taken || channel.leave());
+  return [senderOf(channel), wrap(owning(receiver, release))];
 }
 
 /**

@@ -1,12 +1,16 @@
+import { withAttempts } from '../calls/attempts.js';
+import { eachStage, inSequence } from '../calls/each.js';
+import { planCalls } from '../calls/plan.js';
 import { EMPTY } from '../flow/feed.js';
-import { FilterStep, FoldStep, MapStep, type Reducer } from '../flow/steps.js';
+import { FilterStep, folding, type FoldStep, MapStep, type Reducer } from '../flow/steps.js';
 import type { Execution } from '../graph/execution.js';
 import type { Node } from '../graph/node.js';
-import { chain, noop } from '../model/awaitable.js';
+import { isSignal } from '../host/signal.js';
+import { chain, isObject, noop } from '../model/awaitable.js';
 import { checkCount, checkType } from '../model/checks.js';
 import { EmptyError, MoreThanOneError } from '../model/errors.js';
 import type { Sink } from '../model/sink.js';
-import type { Callback, Run } from '../model/types.js';
+import type { Callback, CallOptions, Run, RunOptions } from '../model/types.js';
 import { Ring } from '../structures/ring.js';
 import { consume, Terminal } from './consume.js';
 
@@ -33,12 +37,25 @@ export function drain(node: Node, run?: Run): Promise<void> {
   return consume('drain', node, run, (execution) => new Terminal(execution), noop);
 }
 
-export function forEach<T>(node: Node<T>, fn: Callback<T, unknown>, run?: Run): Promise<void> {
-  const create = (execution: Execution): Sink<T> => {
-    checkType('forEach', 'fn', fn);
-    return new MapStep(fn, new Terminal(execution), execution.scope, 'forEach');
-  };
-  return consume('forEach', node, run, create, noop);
+export async function forEach<T>(
+  node: Node<T>,
+  fn: Callback<T, unknown>,
+  run?: AbortSignal | (RunOptions & CallOptions<T>),
+): Promise<void> {
+  checkType('forEach', 'fn', fn);
+  const options = isObject(run) && !isSignal(run) ? (run as CallOptions<T>) : {};
+  const plan = planCalls('forEach', options);
+  if (plan.readAhead === 1 && !plan.priceOf) {
+    const create = (execution: Execution): Sink<T> => {
+      const { scope } = execution;
+      const call = inSequence(withAttempts(fn, plan, scope, 'forEach'), plan);
+      return new MapStep(call, new Terminal(execution), scope, 'forEach');
+    };
+    return await consume('forEach', node, run, create, noop);
+  }
+  // A stage of its own, so that a monitor sees its concurrency and its Limiter.
+  const calls = eachStage(node, fn, plan, 'nothing', fn, options);
+  return await consume('forEach', calls, run, (execution) => new Terminal(execution), noop);
 }
 
 export function last<T>(node: Node<T>, size: number, run?: Run): Promise<T[]> {
@@ -53,29 +70,15 @@ export function last<T>(node: Node<T>, size: number, run?: Run): Promise<T[]> {
   return consume('last', node, run, create, () => kept.toArray());
 }
 
-/** `undefined` is a start value like any other, so only the length of `rest` tells if one is given. */
 export function reduce<T, S>(
   node: Node<T>,
   fn: Reducer<S, T>,
   rest: [initial?: S, run?: Run | undefined],
 ): Promise<S> {
-  const seeded = rest.length > 0;
-  const reducer: Reducer<S, T> = seeded
-    ? fn
-    : (state, value, index, context) =>
-        index ? fn(state, value, index, context) : (value as never);
   let fold: FoldStep<T, S>;
   const create = (execution: Execution): Sink<T> => {
     checkType('reduce', 'fn', fn);
-    const initial = (seeded ? rest[0] : EMPTY) as S;
-    return (fold = new FoldStep(
-      reducer,
-      initial,
-      false,
-      new Terminal(execution),
-      execution.scope,
-      'reduce',
-    ));
+    return (fold = folding(fn, rest, false, new Terminal(execution), execution.scope, 'reduce'));
   };
   return consume('reduce', node, rest[1], create, () => present('reduce', fold.state));
 }

@@ -1,0 +1,96 @@
+import { junction } from '../flow/feed.js';
+import { Held } from '../flow/gate.js';
+import { FilterStep, MapStep } from '../flow/steps.js';
+import type { Node } from '../graph/node.js';
+import { probeOf, type Producer } from '../graph/probe.js';
+import { start } from '../graph/start.js';
+import { Call } from '../lifetime/call.js';
+import type { Scope } from '../lifetime/scope.js';
+import { isThenable } from '../model/awaitable.js';
+import { failure, relay, type Sink, type Wait } from '../model/sink.js';
+import type { Callback, CallOptions } from '../model/types.js';
+import { withAttempts } from './attempts.js';
+import { callStage, type Plan } from './plan.js';
+import { Pool } from './pool.js';
+import type { Job } from './scheduler.js';
+
+/** What a stage hands on: the results of its calls, the values whose result is truthy, or neither. */
+export type Keeps = 'results' | 'values' | 'nothing';
+
+/** A stage that runs one call at a time has no use for a key, but a key that throws still counts. */
+export function inSequence<T, R>(fn: Callback<T, R>, { key }: Plan<T>): Callback<T, R> {
+  return key ? (value, index, context) => (key(value), fn(value, index, context)) : fn;
+}
+
+/** Calls `fn` for each value that `produce` gives, as many at once as `plan` allows. */
+export function callEach<T>(
+  produce: Producer<T, []>,
+  fn: Callback<T, unknown>,
+  plan: Plan<T>,
+  keeps: Keeps,
+  sink: Sink<unknown>,
+  parent: Scope,
+  label: string,
+): Wait {
+  if (plan.readAhead === 1) {
+    const Step = keeps === 'values' ? FilterStep : MapStep<T, unknown>;
+    return produce(new Step(inSequence(fn, plan), sink, parent, label), parent);
+  }
+  const deliver = relay(sink, ({ value, result, call }: Job<T>) => {
+    // Not before: a result that is thrown away may hold something that its signal releases.
+    call?.finish();
+    if (result instanceof Held) return result.handOn(sink);
+    if (keeps === 'results') return sink.push(result);
+    return result ? sink.push(value) : undefined;
+  });
+  return junction(deliver, parent, (scope) => {
+    const begin = (job: Job<T>): void => {
+      const call = (job.call = new Call(scope));
+      const succeed = (result: unknown): undefined => {
+        if (keeps !== 'results') call.finish();
+        if (keeps === 'nothing') pool.discard(job);
+        else pool.settle(job, result);
+        pool.scheduler.finish(job);
+      };
+      const fail = (error: unknown): undefined => {
+        call.finish();
+        pool.settle(job, pool.hold(failure(error, label, job.value), pool.scheduler.block(job)));
+        pool.scheduler.finish(job);
+      };
+      const { fn } = job;
+      let result;
+      try {
+        result = fn(job.value, job.index, call);
+      } catch (error) {
+        return fail(error);
+      }
+      if (isThenable(result)) void scope.track(result, succeed, fail);
+      else succeed(result);
+    };
+    const pool = new Pool(plan, probeOf(scope)?.callback(fn) ?? fn, scope, begin);
+    return pool.fill(produce);
+  });
+}
+
+/** The stage that calls `fn` for each value of `input`. Its label shows the function as it was `given`. */
+export function eachStage<T, U>(
+  input: Node<T>,
+  given: unknown,
+  plan: Plan<T>,
+  keeps: Keeps,
+  fn: Callback<T, unknown>,
+  options: CallOptions<T>,
+): Node<U> {
+  const read: Producer<T, []> = (sink, scope) => start(input, sink, scope);
+  return callStage<T, U>(plan, given, options, input, (sink, scope, label) =>
+    callEach(
+      read,
+      withAttempts(fn, plan, scope, label),
+      plan,
+      keeps,
+      sink as Sink<unknown>,
+      scope,
+      label,
+    ),
+  );
+}

@@ -1,0 +1,157 @@
+import { EMPTY } from '../flow/feed.js';
+import type { Gate } from '../flow/gate.js';
+import type { Call } from '../lifetime/call.js';
+import { rethrow } from '../model/awaitable.js';
+import type { Wait } from '../model/sink.js';
+import type { Callback } from '../model/types.js';
+import { Heap } from '../structures/heap.js';
+import type { Link } from '../structures/list.js';
+import { Ring } from '../structures/ring.js';
+import type { Plan } from './plan.js';
+
+/** A place in the order of the input. */
+interface Place {
+  readonly index: number;
+  /** Only on the mark that a failure leaves: whether the consumer has yet to move past it. */
+  blocks?: boolean;
+}
+
+/** One value, from its arrival until the stage is done with it. */
+export interface Job<T> extends Place {
+  readonly value: T;
+  fn: Callback<T, unknown>;
+  line: Line<T> | undefined;
+  /** For whoever runs it. */
+  result: unknown;
+  call: Call | undefined;
+  link: Link<Job<T>> | undefined;
+}
+
+/** The jobs of one key. */
+interface Line<T> {
+  readonly key: unknown;
+  /** How many run, or wait only for a slot. */
+  active: number;
+  waiting: Ring<Job<T>> | undefined;
+}
+
+export interface Worker<T> {
+  /** Told of each job as it arrives. */
+  admit(job: Job<T>): void;
+  /** Runs a job. It keeps its slot and key until `finish`, and counts as read ahead until `retire`. */
+  start(job: Job<T>): void;
+}
+
+/** Decides when a stage reads its next value, and when each value's call starts. */
+export class Scheduler<T> {
+  running = 0;
+  undelivered = 0;
+  readonly #plan: Plan<T>;
+  readonly #fn: Callback<T, unknown>;
+  readonly #gate: Gate;
+  readonly #worker: Worker<T>;
+  readonly #lines = new Map<unknown, Line<T>>();
+  /**
+   * The jobs that wait only for a slot, and the marks of held failures, oldest first. So a failure
+   * stops what comes after it, and never what has to be delivered before it.
+   */
+  readonly #ready = new Heap<Place>();
+  #index = 0;
+  #dispatching = false;
+
+  /** @param gate The stage's own, which holds its failures. */
+  constructor(plan: Plan<T>, fn: Callback<T, unknown>, gate: Gate, worker: Worker<T>) {
+    this.#plan = plan;
+    this.#fn = fn;
+    this.#gate = gate;
+    this.#worker = worker;
+    gate.full = () => this.running >= plan.concurrency || this.undelivered >= plan.readAhead;
+  }
+
+  push(value: T): Wait {
+    const job: Job<T> = {
+      index: this.#index++,
+      value,
+      fn: this.#fn,
+      line: undefined,
+      result: EMPTY,
+      call: undefined,
+      link: undefined,
+    };
+    this.undelivered++;
+    this.#worker.admit(job);
+    if (!this.#plan.key) this.#start(job);
+    else if (this.#join(job)) this.#ready.push(job);
+    if (this.#ready.first) this.#dispatch();
+    return this.#gate.ready();
+  }
+
+  finish({ line }: Job<T>): void {
+    this.running--;
+    if (line?.waiting?.size) this.#ready.push(line.waiting.shift());
+    else if (line && !--line.active) this.#lines.delete(line.key);
+    if (this.#ready.first) this.#dispatch();
+    this.#gate.wake();
+  }
+
+  retire(): void {
+    this.undelivered--;
+    this.#gate.wake();
+  }
+
+  /** Starts no job that comes after `job`, until the returned function is called. */
+  block({ index }: Job<T>): () => void {
+    const mark = { index, blocks: true };
+    this.#ready.push(mark);
+    return () => {
+      mark.blocks = false;
+      this.#dispatch();
+    };
+  }
+
+  /** Whether a failure of `job`, or of one before it, is holding things up. */
+  isBlocked({ index }: Job<T>): boolean {
+    const { first } = this.#ready;
+    return !!first?.blocks && first.index <= index;
+  }
+
+  /** Puts a job in the line of its key. Tells whether the key has room for it. */
+  #join(job: Job<T>): boolean {
+    let key;
+    try {
+      key = this.#plan.key?.(job.value);
+    } catch (error) {
+      job.fn = () => rethrow(error);
+      return true;
+    }
+    let line = this.#lines.get(key);
+    if (!line) this.#lines.set(key, (line = { key, active: 0, waiting: undefined }));
+    job.line = line;
+    if (line.active < this.#plan.concurrencyPerKey) return !!++line.active;
+    (line.waiting ??= new Ring()).push(job);
+    return false;
+  }
+
+  #start(job: Job<T>): void {
+    this.running++;
+    this.#worker.start(job);
+  }
+
+  /** A loop, and not a recursion, though a job may finish as it starts. */
+  #dispatch(): void {
+    if (this.#dispatching) return;
+    const { scope } = this.#gate;
+    const ready = this.#ready;
+    let turn: Wait;
+    this.#dispatching = true;
+    for (let next; !turn && !scope.closed && (next = ready.first) && !next.blocks;) {
+      const isJob = next.blocks === undefined;
+      if (isJob && this.running >= this.#plan.concurrency) break;
+      ready.shift();
+      if (isJob) this.#start(next as Job<T>);
+      if (ready.first) turn = scope.run.pacer.pace();
+    }
+    this.#dispatching = false;
+    void turn?.then(() => this.#dispatch());
+  }
+}

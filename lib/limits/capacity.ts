@@ -1,0 +1,30 @@
+/** What is left of the limit after an overload. Halving would leave a server idle for long. */
+const DECREASE = 0.7;
+
+/** How many calls may run at once. It follows the server: slowly up, and quickly down. */
+export class Capacity {
+  /** Counts the decreases. A call that started before the last one tells nothing new. */
+  round = 0;
+  readonly #max: number;
+  #limit: number;
+
+  constructor(max: number) {
+    this.#max = this.#limit = max;
+  }
+
+  get limit(): number {
+    return Math.floor(this.#limit);
+  }
+
+  /** @param running Stands in for a limit that is still `Infinity`. */
+  decrease(round: number, running: number): void {
+    if (round !== this.round) return;
+    this.round++;
+    this.#limit = Math.max(1, (this.#limit < Infinity ? this.#limit : running) * DECREASE);
+  }
+
+  /** For a success while the limit was in use. As many of them as the limit raise it by one. */
+  increase(round: number): void {
+    if (round === this.round) this.#limit = Math.min(this.#max, this.#limit + 1 / this.limit);
+  }
+}

@@ -1,0 +1,80 @@
+import { withAttempts } from '../calls/attempts.js';
+import { callEach } from '../calls/each.js';
+import { callStage, planCalls } from '../calls/plan.js';
+import { type Cascade, wrap } from '../cascade.js';
+import { pump } from '../flow/feed.js';
+import { section } from '../flow/section.js';
+import { toNode } from '../flow/to-node.js';
+import type { Body } from '../graph/node.js';
+import type { Producer } from '../graph/probe.js';
+import { chain, isObject } from '../model/awaitable.js';
+import { checkCount, checkOptional, checkType, mistake } from '../model/checks.js';
+import type { Sink } from '../model/sink.js';
+import type { Awaitable, Callback, CallOptions, Source } from '../model/types.js';
+import { Frontier } from './frontier.js';
+
+/**
+ * `map` over a frontier that grows: `visit` gives one `value` to hand on, and the `next` items to
+ * visit. For crawlers, tree walks and paged APIs.
+ *
+ * The frontier is first in, first out, and a further seed is read only when it is empty. The call
+ * options hold for the whole walk, at any depth. A failed visit is a failure, and the walk goes on.
+ *
+ * @param options With `uniqueBy`, each item is visited once, so every key is remembered. Over
+ * `maxPending` items in the frontier, 1,000,000 by default, end it with `BufferOverflowError`.
+ * @example
+ * ```ts
+ * const links: Record<string, string[]> = { a: ['b', 'c'], b: ['a', 'c'], c: [] };
+ * await expand(['a'], async (page) => ({ value: page, next: links[page] }), {
+ *   concurrency: 8,
+ *   uniqueBy: (page) => page,
+ * }).collect(); // => ['a', 'b', 'c']
+ * ```
+ */
+export function expand<T, U>(
+  seeds: Source<T>,
+  visit: Callback<T, Awaitable<{ value: U; next?: Iterable<NoInfer<T>> | undefined }>>,
+  options: CallOptions<T> & {
+    uniqueBy?: ((item: T) => unknown) | undefined;
+    maxPending?: number | undefined;
+  } = {},
+): Cascade<U> {
+  const input = toNode<T>('expand', 'seeds', seeds);
+  checkType('expand', 'visit', visit);
+  const plan = planCalls('expand', options);
+  const { uniqueBy, maxPending = 1_000_000 } = options;
+  checkOptional('expand', 'uniqueBy', uniqueBy);
+  checkCount('expand', 'maxPending', maxPending);
+
+  const body: Body<U> = (sink, parent, label) =>
+    section(sink, parent, (exit, scope) => {
+      const frontier = new Frontier(input, uniqueBy, maxPending, scope, label);
+      const attempts = withAttempts(visit, plan, scope, label);
+      // In a box, because a step would wait for a value that is a promise.
+      const grow = (visited: Awaited<ReturnType<typeof visit>>): [U] => {
+        const { value, next = [] } = checkVisited(visited);
+        if (!scope.closed) frontier.grow(next);
+        return [value];
+      };
+      const call: Callback<T, unknown> = (item, index, context) =>
+        chain(attempts(item, index, context), grow);
+      const output: Sink<unknown> = {
+        push: (box) => (frontier.delivered(), exit.push((box as [U])[0])),
+        fail: (failed) => (frontier.delivered(), exit.fail(failed)),
+      };
+      const read: Producer<T, []> = (into, own) => pump(frontier, into, own);
+      return callEach(read, call, plan, 'results', output, scope, label);
+    });
+  return wrap(callStage(plan, visit, options, input, body));
+}
+
+function checkVisited<V extends { next?: unknown }>(visited: V): V {
+  if (!isObject(visited) || !('value' in visited)) {
+    throw mistake('expand', 'the result', visited, '{ value, next }');
+  }
+  const { next = [] } = visited as V;
+  if (!isObject(next) || !(Symbol.iterator in next)) {
+    throw mistake('expand', 'next', next, 'an array or another iterable object');
+  }
+  return visited;
+}

@@ -1,6 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
-import { reading, toNode, toNodes } from './flow/to-node.js';
+import { reading, toNodes } from './flow/to-node.js';
 import { NODE, type Node } from './graph/node.js';
 import { checkType, mistake } from './model/checks.js';
 import type { Result } from './model/result.js';
@@ -20,13 +20,13 @@ import type {
   Source,
 } from './model/types.js';
 import { buffer, latest } from './operators/buffer.js';
-import { concat, merge, zip, zipLatest } from './operators/combine.js';
-import { failing, fromResults } from './operators/create.js';
+import { concat, merge, withLatest, zip, zipLatest } from './operators/combine.js';
+import { failing, from, fromResults } from './operators/create.js';
 import { finalize, recover, results, retry } from './operators/failures.js';
 import { groupBy } from './operators/group-by.js';
 import { batch, chunk } from './operators/group.js';
 import { distinct, filter, map, mapErr, scan, tap } from './operators/itemwise.js';
-import { flatMap, flatMapLatest } from './operators/nest.js';
+import { flatMap, flatMapLatest, mapLatest } from './operators/nest.js';
 import { runs } from './operators/runs.js';
 import { drop, dropWhile, take, takeUntil, takeWhile } from './operators/slice.js';
 import { debounce, rateLimit, throttle, timeout } from './operators/time.js';
@@ -77,6 +77,16 @@ export class Cascade<out T> implements AsyncIterable<T> {
   // Sources
 
   /**
+   * The items of the source that a promise resolves to. A rejection is a failure, and is marked as
+   * handled at once. For a promise of one value, use `of`.
+   *
+   * @example
+   * ```ts
+   * await Cascade.from(Promise.resolve([1, 2])).collect(); // => [1, 2]
+   * ```
+   */
+  static from<T>(source: PromiseLike<Items<T>>): Cascade<Awaited<T>>;
+  /**
    * The items of an iterable, an async iterable, a Node or Web stream, or a function that returns
    * one. Promises among the items are awaited.
    *
@@ -91,8 +101,9 @@ export class Cascade<out T> implements AsyncIterable<T> {
    * await letters.collect(); // => ['a', 'b', 'c']
    * ```
    */
-  static from<T>(source: Source<T>): Cascade<Awaited<T>> {
-    return wrap(toNode('from', 'source', source));
+  static from<T>(source: Source<T>): Cascade<Awaited<T>>;
+  static from(source: unknown): Cascade<unknown> {
+    return wrap(from(source));
   }
 
   /**
@@ -244,6 +255,16 @@ export class Cascade<out T> implements AsyncIterable<T> {
   }
 
   /**
+   * Ends *normally* when a promise resolves, or at the first value of a source. If either fails,
+   * that failure is the last item. A source that ends with no item stops nothing.
+   *
+   * @example
+   * ```ts
+   * await interval(5000).startWith(-1).takeUntil(interval(10)).collect(); // => [-1]
+   * ```
+   */
+  takeUntil(stop: AbortSignal | PromiseLike<unknown> | Source<unknown>): Cascade<T>;
+  /**
    * Ends *normally* when `stop` aborts, even while the source is idle. Stages after it finish what
    * they hold, so put it right behind the source to drain on shutdown.
    *
@@ -257,7 +278,8 @@ export class Cascade<out T> implements AsyncIterable<T> {
    *   .collect(); // => [[0, 1, 2]]
    * ```
    */
-  takeUntil(stop: AbortSignal): Cascade<T> {
+  takeUntil(stop: AbortSignal): Cascade<T>;
+  takeUntil(stop: unknown): Cascade<T> {
     return wrap(takeUntil(this.#node, stop));
   }
 
@@ -390,7 +412,8 @@ export class Cascade<out T> implements AsyncIterable<T> {
 
   /**
    * Like `flatMap`, but a new value cancels the current inner source, and no further item of that
-   * one is delivered. Reads its input without backpressure, and ends with the last inner.
+   * one is delivered. Clean-up that takes no real time is over before the next one starts. Reads its
+   * input without backpressure, and ends with the last inner.
    *
    * @example
    * ```ts
@@ -401,6 +424,19 @@ export class Cascade<out T> implements AsyncIterable<T> {
    */
   flatMapLatest<U>(fn: Callback<T, Awaitable<Source<U>>>): Cascade<Awaited<U>> {
     return wrap(flatMapLatest(this.#node, fn));
+  }
+
+  /**
+   * Like `map`, but a new value aborts the call in flight, whose result is never delivered. Reads its
+   * input without backpressure. The result is one value, also if it is an array.
+   *
+   * @example
+   * ```ts
+   * await Cascade.of('c', 'ca', 'cat').mapLatest(async (query) => [query]).collect(); // => [['cat']]
+   * ```
+   */
+  mapLatest<U>(fn: Callback<T, U>): Cascade<Awaited<U>> {
+    return wrap(mapLatest(this.#node, fn));
   }
 
   // Combining
@@ -468,6 +504,23 @@ export class Cascade<out T> implements AsyncIterable<T> {
     return wrap(zipLatest(this.#node, other, combine));
   }
 
+  /**
+   * Pairs each value of this input with the newest of `other`, which is read without backpressure. It
+   * waits for the first value of `other`, and drops nothing. Ends with this input, or when `other`
+   * ends with no value.
+   *
+   * @example
+   * ```ts
+   * await Cascade.of(1, 2).withLatest(new State('EUR')).collect(); // => [[1, 'EUR'], [2, 'EUR']]
+   * ```
+   */
+  withLatest<U>(other: Source<U>): Cascade<[T, U]>;
+  /** Gives what `combine` makes of each value of this input and the newest of `other`. */
+  withLatest<U, V>(other: Source<U>, combine: (a: T, b: U) => V): Cascade<Awaited<V>>;
+  withLatest<U>(other: Source<U>, combine?: (a: T, b: U) => unknown): Cascade<unknown> {
+    return wrap(withLatest(this.#node, other, combine));
+  }
+
   // Time and pace
 
   /**
@@ -500,7 +553,8 @@ export class Cascade<out T> implements AsyncIterable<T> {
   }
 
   /**
-   * Delays values so that no window of `perMs` sees more than `count`. It drops none.
+   * Delays values so that no window of `perMs` sees more than `count`. It drops none, and the window
+   * outlives a `retry`. To limit calls, retries included, use a `Limiter`.
    *
    * @example
    * ```ts
@@ -567,7 +621,8 @@ export class Cascade<out T> implements AsyncIterable<T> {
 
   /**
    * Replaces each failure with the items that `fn` returns, or drops it if `fn` returns nothing.
-   * `origin` names the stage that failed and the item it was given. An abort never gets here.
+   * `origin` names the stage that failed and the item it was given, and has `ended` if that stage has
+   * nothing more to give. An abort never gets here.
    *
    * @example
    * ```ts

@@ -12,6 +12,7 @@ const LAYERS = [
   ['calls'],
   ['operators', 'terminals'],
   ['cascade.ts'],
+  ['operator.ts'],
   ['inspect', 'io', 'limits', 'sharing', 'sources', 'through'],
   ['index.ts'],
 ];

@@ -11,13 +11,16 @@ import type { Plan } from './plan.js';
 
 /**
  * Wraps `fn` so that each call is a series of attempts, each with its own permit, signal and time
- * limit. The signal of the attempt that succeeds lasts as long as that of the whole call.
+ * limit.
+ *
+ * @param lasting Whether the signal of the attempt that succeeds lasts as long as the whole call's.
  */
 export function withAttempts<T, R>(
   fn: Callback<T, Awaitable<R>>,
   { retry, timeoutMs, priceOf }: Plan<T>,
   scope: Scope,
   label: string,
+  lasting = true,
 ): Callback<T, Awaitable<R>> {
   if (!retry && !priceOf && timeoutMs === Infinity) return fn;
 
@@ -37,7 +40,7 @@ export function withAttempts<T, R>(
         return thrown;
       }
     };
-    const attempt = (): Awaitable<R> => {
+    const attempt = (): Promise<R> => {
       const call = new Call(scope);
       let expiry: Error | undefined;
       let giveUp: (error: unknown) => void;
@@ -49,7 +52,8 @@ export function withAttempts<T, R>(
       const cancel = timeoutMs < Infinity ? scope.timer(timeoutMs, expire, startDeadline) : noop;
       const succeed = (result: R): R => {
         cancel();
-        if (!expiry) (context as Call).adopt(call);
+        if (lasting && !expiry) (context as Call).adopt(call);
+        else call.finish();
         return result;
       };
       const fail = (error: unknown): void => {
@@ -61,7 +65,7 @@ export function withAttempts<T, R>(
       let settle: (resolve: (result: R) => void) => unknown;
       try {
         const result = fn(value, index, call);
-        if (!isThenable(result)) return succeed(result);
+        if (!isThenable(result)) return Promise.resolve(succeed(result));
         settle = (resolve) => Promise.resolve(result).then((done) => resolve(succeed(done)), fail);
       } catch (error) {
         settle = () => fail(error);
@@ -72,7 +76,7 @@ export function withAttempts<T, R>(
       });
     };
 
-    const next = (): Awaitable<R> =>
+    const next = (): Promise<R> =>
       limiter ? limiter.permit(cost, scope, attempt, probeOf(scope)) : attempt();
     const again = async (error: unknown): Promise<R> => {
       while (delayMs !== undefined) {
@@ -86,7 +90,6 @@ export function withAttempts<T, R>(
       }
       throw error;
     };
-    const first = next();
-    return retry && isThenable(first) ? first.then(undefined, again) : first;
+    return retry ? next().catch(again) : next();
   };
 }

@@ -85,7 +85,7 @@ export function eachStage<T, U>(
   return callStage<T, U>(plan, given, options, input, (sink, scope, label) =>
     callEach(
       read,
-      withAttempts(fn, plan, scope, label),
+      withAttempts(fn, plan, scope, label, keeps === 'results'),
       plan,
       keeps,
       sink as Sink<unknown>,

@@ -12,13 +12,13 @@ import {
   mistake,
   synchronous,
 } from '../model/checks.js';
-import type { Awaitable, CallLimiter, CallOptions } from '../model/types.js';
+import type { CallLimiter, CallOptions } from '../model/types.js';
 import { type Backoff, backoff } from './backoff.js';
 
 /** The part of a `Limiter` that a stage calls. */
 export interface Permits extends CallLimiter {
   /** Calls `attempt` once it has a permit, which goes back when the attempt has settled. */
-  permit<R>(cost: number, scope: Scope, attempt: () => Awaitable<R>, probe?: Probe): Promise<R>;
+  permit<R>(cost: number, scope: Scope, attempt: () => Promise<R>, probe?: Probe): Promise<R>;
 }
 
 /** The options of a stage that calls a function, checked and with their defaults. */

@@ -28,7 +28,7 @@ const WRITE_INSTEAD: [property: string, advice: string][] = [
   ['subscribe', 'use fromObservable'],
   ['addEventListener', 'use fromEvent'],
   ['on', 'use fromEvent'],
-  ['then', 'await it'],
+  ['then', 'wrap it in Cascade.from'],
 ];
 
 /** The error for something that is no source. It says what to write for the usual suspects. */

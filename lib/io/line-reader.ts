@@ -1,5 +1,6 @@
 import { repeat } from '../flow/section.js';
 import { probeOf } from '../graph/probe.js';
+import { bytesOf } from '../host/bytes.js';
 import type { Scope } from '../lifetime/scope.js';
 import { mistake } from '../model/checks.js';
 import { LineError } from '../model/errors.js';
@@ -47,10 +48,8 @@ export class LineReader<T> implements Sink<unknown> {
   }
 
   push(chunk: unknown): Wait {
-    const data = ArrayBuffer.isView(chunk)
-      ? new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength)
-      : chunk;
-    if (typeof data !== 'string' && !(data instanceof Uint8Array)) {
+    const data = typeof chunk === 'string' ? chunk : bytesOf(chunk);
+    if (data === undefined) {
       const error = mistake(this.#operator, 'each chunk', chunk, 'a Uint8Array or a string');
       return this.fail(failure(error, this.#label, chunk));
     }

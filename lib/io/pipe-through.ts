@@ -1,9 +1,8 @@
-import { type Cascade, type Operator, wrap } from '../cascade.js';
+import type { Operator } from '../cascade.js';
 import { Driver } from '../flow/driver.js';
 import { Mutex } from '../flow/mutex.js';
 import { section } from '../flow/section.js';
 import { openSource } from '../flow/source.js';
-import { toNode } from '../flow/to-node.js';
 import { type Node, stage } from '../graph/node.js';
 import { probeOf, type Producer } from '../graph/probe.js';
 import { start, whenOver } from '../graph/start.js';
@@ -14,6 +13,7 @@ import type { Scope } from '../lifetime/scope.js';
 import { checkType, mistake } from '../model/checks.js';
 import type { NodeWritableLike, WebStream } from '../model/platform.js';
 import { type Failure, lastFailure, type Sink, type Wait } from '../model/sink.js';
+import { operator } from '../operator.js';
 
 /**
  * An operator that sends values through a Node duplex or a Web transform stream, made anew by
@@ -32,33 +32,30 @@ export function pipeThrough<T, U>(
     { readable: WebStream<U>; writable: WritableStream<T> } | (NodeWritableLike & AsyncIterable<U>),
 ): Operator<T, U> {
   checkType('pipeThrough', 'create', create);
-  return (source: Cascade<T>) => {
-    const input = toNode<T>('pipeThrough', 'source', source);
-    return wrap(
-      stage<U>(
-        'pipeThrough',
-        [create],
-        [input],
-        (sink, parent, label) =>
-          section(sink, parent, (exit, scope) => {
-            try {
-              const made = create();
-              const sides = sidesOf(made);
-              if (sides) return bridge(input, sides, exit, scope, label);
-              throw mistake(
-                'pipeThrough',
-                'the result of create',
-                made,
-                'a duplex or transform stream',
-              );
-            } catch (error) {
-              return exit.fail(lastFailure(error, label));
-            }
-          }),
-        { readsInput: true },
-      ),
-    );
-  };
+  return operator('pipeThrough', (input: Node<T>) =>
+    stage<U>(
+      'pipeThrough',
+      [create],
+      [input],
+      (sink, parent, label) =>
+        section(sink, parent, (exit, scope) => {
+          try {
+            const made = create();
+            const sides = sidesOf(made);
+            if (sides) return bridge(input, sides, exit, scope, label);
+            throw mistake(
+              'pipeThrough',
+              'the result of create',
+              made,
+              'a duplex or transform stream',
+            );
+          } catch (error) {
+            return exit.fail(lastFailure(error, label));
+          }
+        }),
+      { readsInput: true },
+    ),
+  );
 }
 
 /** Writes `input` to one side and reads the other. Over when the readable side has ended. */

@@ -14,7 +14,11 @@ import { Reader } from '../terminals/reader.js';
  */
 export function toReadableStream<T>(source: Source<T>, run?: Run): ReadableStream<T> {
   const node = toNode<T>('toReadableStream', 'source', source);
-  const reader = new Reader('toReadableStream', node, run, false);
+  return streamOf(new Reader('toReadableStream', node, run, false));
+}
+
+/** @internal The stream of the values of `reader` that are to be `kept`. */
+export function streamOf<T>(reader: Reader<T>, kept = (_: T): boolean => true): ReadableStream<T> {
   let cancelled = false;
   return new ReadableStream<T>(
     {
@@ -25,10 +29,12 @@ export function toReadableStream<T>(source: Source<T>, run?: Run): ReadableStrea
         };
       },
       async pull(controller) {
-        const { done, value } = await reader.read(true);
+        let next;
+        do next = await reader.read(true);
+        while (!next.done && !kept(next.value));
         if (cancelled) return;
-        if (done) controller.close();
-        else controller.enqueue(value);
+        if (next.done) controller.close();
+        else controller.enqueue(next.value);
       },
       cancel() {
         cancelled = true;

@@ -1,10 +1,10 @@
-import { type Operator, wrap } from '../cascade.js';
-import { toNode } from '../flow/to-node.js';
-import { type Body, nodeIn, stage } from '../graph/node.js';
+import type { Operator } from '../cascade.js';
+import { type Body, stage } from '../graph/node.js';
 import { start } from '../graph/start.js';
 import { Encoding } from '../host/encoding.js';
 import { checkCount, checkType, mistake } from '../model/checks.js';
 import { LineError } from '../model/errors.js';
+import { checkCalled, operator } from '../operator.js';
 import { LineReader, type Parse, SKIP } from './line-reader.js';
 import { LineSplitter } from './line-splitter.js';
 
@@ -54,25 +54,24 @@ export function jsonLines<T = unknown>(
 }
 
 function byLine<T>(
-  operator: string,
+  name: string,
   options: TextOptions,
   parse: Parse<T>,
 ): Operator<Uint8Array | string, T> {
-  checkType(operator, 'options', options, 'object');
-  if (nodeIn(options)) throw new TypeError(`${operator}: call it first, as through(${operator}())`);
+  checkType(name, 'options', options, 'object');
+  checkCalled(name, options);
   const { encoding, maxLineLength = 2 ** 26 } = options;
-  if (encoding !== undefined) checkEncoding(operator, encoding);
-  checkCount(operator, 'maxLineLength', maxLineLength);
+  if (encoding !== undefined) checkEncoding(name, encoding);
+  checkCount(name, 'maxLineLength', maxLineLength);
 
-  return (source) => {
-    const input = toNode(operator, 'source', source);
+  return operator(name, (input) => {
     const body: Body<T> = (sink, scope, label) => {
       const splitter = new LineSplitter(encoding, maxLineLength);
-      const reader = new LineReader(operator, splitter, parse, sink, scope, label);
+      const reader = new LineReader(name, splitter, parse, sink, scope, label);
       return scope.after(start(input, reader, scope), () => reader.end());
     };
-    return wrap(stage(operator, [encoding], [input], body));
-  };
+    return stage(name, [encoding], [input], body);
+  });
 }
 
 function checkEncoding(operator: string, encoding: string): void {

@@ -128,10 +128,10 @@ export class Limiter {
   }
 
   /** @internal */
-  permit<R>(cost: number, scope: Scope, attempt: () => Awaitable<R>, probe?: Probe): Promise<R> {
+  permit<R>(cost: number, scope: Scope, attempt: () => Promise<R>, probe?: Probe): Promise<R> {
     // A call that ignores its signal holds its permit until its run leaves it behind.
     const bounded = (giveBack: () => void): Promise<R> => {
-      const work = Promise.resolve(attempt());
+      const work = attempt();
       const detach = scope.onClose(
         () => void scope.cleanUp(() => scope.grace(work).then(giveBack)),
       );

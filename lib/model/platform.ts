@@ -19,6 +19,17 @@ export interface ObservableLike<T> {
   }): { unsubscribe(): void } | void;
 }
 
+/** The type of a target's events of this name, as its handler property, such as `onclick`, has it. */
+export type EventOf<Target, Name extends string> = Target extends {
+  readonly [K in `on${Name}`]?: infer Handler;
+}
+  ? NonNullable<Handler> extends (event: infer E, ...rest: never[]) => unknown
+    ? [Extract<E, Event>] extends [never]
+      ? Event
+      : Extract<E, Event>
+    : Event
+  : Event;
+
 export interface StoreLike<T> {
   getState(): T;
   subscribe(listener: () => void): unknown;

@@ -1,4 +1,5 @@
-import { isObject } from './awaitable.js';
+import { chain, isObject } from './awaitable.js';
+import type { Awaitable } from './types.js';
 
 /**
  * A type with its own equality and copy. Primitives need neither.
@@ -28,4 +29,14 @@ export function retain<T>(item: T): T {
   return typeof value?.equals === 'function' && typeof value.clone === 'function'
     ? value.clone()
     : item;
+}
+
+/** @internal A predicate that passes the first of each stretch of values that are the same as that first. */
+export function changes<T>(same: (a: T, b: T) => boolean): (value: T) => Awaitable<boolean> {
+  let first: [T] | undefined;
+  return (value) =>
+    chain(!!first && same(first[0], value), (repeated) => {
+      if (!repeated) first = [retain(value)];
+      return !repeated;
+    });
 }

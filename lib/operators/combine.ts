@@ -1,17 +1,19 @@
 import { EMPTY, END, Feed, junction, type Polled } from '../flow/feed.js';
 import { Held } from '../flow/gate.js';
 import { Merger } from '../flow/merger.js';
+import { Outlet } from '../flow/outlet.js';
 import { Queue } from '../flow/queue.js';
-import { repeat } from '../flow/section.js';
+import { repeat, section } from '../flow/section.js';
 import { MapStep } from '../flow/steps.js';
 import { toNode } from '../flow/to-node.js';
-import { inputsOf, type Node, stage, type Traits } from '../graph/node.js';
+import { type Body, inputsOf, type Node, stage, type Traits } from '../graph/node.js';
 import { start, whenOver } from '../graph/start.js';
 import type { Scope } from '../lifetime/scope.js';
 import { checkOptional } from '../model/checks.js';
 import { relay, type Sink, type Wait } from '../model/sink.js';
 import type { Awaitable } from '../model/types.js';
 import { retain } from '../model/value.js';
+import { Condition } from '../structures/condition.js';
 
 export function concat<T>(inputs: readonly Node[], operator = 'concat'): Node<T> {
   const node: Node<T> = stage<T>(
@@ -124,36 +126,73 @@ export function zip<A, B, V>(left: Node<A>, other: unknown, combine?: Combine<A,
   );
 }
 
+/** Gives the newest value of each input, whenever one of them has a new one. */
+function newestOf<R>(inputs: readonly Node[], sink: Sink<R>, parent: Scope, label: string): Wait {
+  type Update = [side: number, value: unknown];
+  const newest: unknown[] = inputs.map(() => EMPTY);
+  let missing = inputs.length;
+  const apply = relay<Update>(sink, ([side, value]) => {
+    if (missing && newest[side] === EMPTY) missing--;
+    newest[side] = value;
+    return missing ? undefined : sink.push(newest.slice() as R);
+  });
+  const produce = (input: Node, lane: Sink<Update>, intake: Scope, side: number): Wait => {
+    let isEmpty = true;
+    const tag = (value: unknown): Update => {
+      const update: Update = [side, retain(value)];
+      isEmpty = false;
+      return update;
+    };
+    const running = start(input, new MapStep(tag, lane, intake, label), intake);
+    // Not at once, so that the other inputs are opened, and their failures are not lost.
+    return Promise.resolve(running).then(() => void (isEmpty && intake.close()));
+  };
+  return junction(apply, parent, (scope) => merging(scope, inputs, produce));
+}
+
 export function zipLatest<A, B, V>(
   left: Node<A>,
   other: unknown,
   combine?: Combine<A, B, V>,
 ): Node<V> {
-  type Update = [side: number, value: unknown];
-  return pairing(
-    'zipLatest',
-    left,
-    other,
-    combine,
-    (inputs, sink, parent, label) => {
-      const newest: unknown[] = [EMPTY, EMPTY];
-      const apply = relay<Update>(sink, ([side, value]) => {
-        newest[side] = value;
-        return newest.includes(EMPTY) ? undefined : sink.push([...newest] as [A, B]);
-      });
-      const produce = async (
-        input: Node,
-        lane: Sink<Update>,
-        intake: Scope,
-        side: number,
-      ): Promise<void> => {
-        let update: Update | undefined;
-        const tag = new MapStep((value) => (update = [side, retain(value)]), lane, intake, label);
-        await start(input, tag, intake);
-        if (!update) intake.close();
+  return pairing('zipLatest', left, other, combine, newestOf, { joins: true });
+}
+
+export function zipLatestAll<R>(inputs: readonly Node[]): Node<R> {
+  const body: Body<R> = (sink, scope, label) => newestOf(inputs, sink, scope, label);
+  return stage('zipLatest', [], inputs, body, { joins: true });
+}
+
+export function withLatest<A, B, V>(
+  left: Node<A>,
+  other: unknown,
+  combine?: Combine<A, B, V>,
+): Node<V> {
+  const pair = ([, right]: Node[], sink: Sink<[A, B]>, parent: Scope, label: string): Wait =>
+    section(sink, parent, (exit, scope) => {
+      const outlet = new Outlet(exit, scope);
+      const arrived = new Condition();
+      let newest: B | typeof EMPTY = EMPTY;
+      const keep = (value: unknown): void => {
+        newest = retain(value as B);
+        arrived.notify();
       };
-      return junction(apply, parent, (scope) => merging(scope, inputs, produce));
-    },
-    { joins: true },
-  );
+      const keeping = new MapStep(
+        keep,
+        relay(outlet, () => outlet.ready()),
+        scope,
+        label,
+      );
+      whenOver(
+        start(right as Node, keeping, scope),
+        scope,
+        () => newest === EMPTY && scope.close(),
+      );
+      const push = outlet.guard((value: A): Wait => {
+        if (newest !== EMPTY) return outlet.push([value, newest], scope);
+        return scope.after(arrived.wait(), () => push(value));
+      });
+      return start(left, relay(outlet, push), scope);
+    });
+  return pairing('withLatest', left, other, combine, pair, { joins: true });
 }

@@ -1,10 +1,21 @@
 import { MapStep } from '../flow/steps.js';
-import { toNode } from '../flow/to-node.js';
+import { reading, toNode } from '../flow/to-node.js';
 import { type Node, stage } from '../graph/node.js';
 import { step } from '../graph/start.js';
+import { guardPromises } from '../host/promise.js';
+import { isItems } from '../host/readable.js';
+import { isThenable } from '../model/awaitable.js';
 import { unwrap } from '../model/checks.js';
 import type { Result } from '../model/result.js';
 import { lastFailure } from '../model/sink.js';
+
+export function from<T>(source: unknown): Node<T> {
+  if (Array.isArray(source) || !isThenable(source) || isItems(source)) {
+    return toNode('from', 'source', source);
+  }
+  guardPromises([source]);
+  return reading('from', [], source);
+}
 
 export function fromResults<T>(source: unknown): Node<T> {
   const input = toNode<Result<T>>('fromResults', 'source', source);

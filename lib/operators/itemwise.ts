@@ -8,7 +8,7 @@ import { checkType, unwrap } from '../model/checks.js';
 import type { Result } from '../model/result.js';
 import type { Sink } from '../model/sink.js';
 import type { Awaitable, Callback, CallOptions } from '../model/types.js';
-import { isEqual, retain } from '../model/value.js';
+import { changes, isEqual } from '../model/value.js';
 
 /**
  * A stage that calls a function for each value, as `options` say.
@@ -81,16 +81,6 @@ export function scan<T, S>(input: Node<T>, fn: Reducer<S, T>, rest: [initial?: S
   return step('scan', [fn], input, (sink, scope, label) =>
     folding(fn, rest, true, sink, scope, label),
   );
-}
-
-/** A predicate that passes the first of each stretch of values that are the same as that first. */
-export function changes<T>(same: (a: T, b: T) => boolean): (value: T) => Awaitable<boolean> {
-  let first: [T] | undefined;
-  return (value) =>
-    chain(!!first && same(first[0], value), (repeated) => {
-      if (!repeated) first = [retain(value)];
-      return !repeated;
-    });
 }
 
 export function distinct<T>(input: Node<T>, equals: (a: T, b: T) => boolean = isEqual): Node<T> {

@@ -7,7 +7,7 @@ import type { Scope } from '../lifetime/scope.js';
 import { checkType } from '../model/checks.js';
 import { SourceConsumedError } from '../model/errors.js';
 import { lastFailure } from '../model/sink.js';
-import { changes } from './itemwise.js';
+import { changes } from '../model/value.js';
 
 /** A value, and whether it begins a run that has not been handed out yet. */
 type Member<T> = [value: T, leads: boolean];

@@ -1,13 +1,13 @@
 import { Cascade } from '../cascade.js';
 import { junction } from '../flow/feed.js';
 import { toNode } from '../flow/to-node.js';
-import { stage } from '../graph/node.js';
+import type { Body } from '../graph/node.js';
 import { ASYNC_DISPOSE } from '../host/dispose.js';
 import { checkSignal } from '../host/signal.js';
-import { checkCount, checkOptional, checkType } from '../model/checks.js';
+import { checkType } from '../model/checks.js';
 import type { BufferOptions, Source } from '../model/types.js';
-import { Multicast } from './multicast.js';
-import { buffering } from './options.js';
+import { Multicast, sharedStage } from './multicast.js';
+import { sharingOf } from './options.js';
 
 /**
  * How a {@link FanOut} shares. Each subscriber has its own `buffer`, of 16 by default. With the
@@ -26,7 +26,8 @@ export interface FanOutOptions<T> extends BufferOptions {
 
 /**
  * A Cascade that runs its source once for all its runs, the subscribers. It starts with the first,
- * and those that start before the next `await` all see the first item. Failures reach everyone.
+ * and those that start before the next `await` all see the first item. Failures reach everyone. It
+ * never starts again; `share` does.
  *
  * @example
  * ```ts
@@ -39,24 +40,18 @@ export class FanOut<T> extends Cascade<T> implements AsyncDisposable {
 
   constructor(source: Source<T>, options: FanOutOptions<NoInfer<T>> = {}) {
     const input = toNode<T>('FanOut', 'source', source);
-    checkType('FanOut', 'options', options, 'object');
-    const { signal, autoClose = true, clone, replay = 0 } = options;
+    const sharing = sharingOf('FanOut', options);
+    const { signal, autoClose = true } = options;
     checkSignal('FanOut', signal);
     checkType('FanOut', 'autoClose', autoClose, 'boolean');
-    checkOptional('FanOut', 'clone', clone);
-    checkCount('FanOut', 'replay', replay, 0);
     const multicast = new Multicast(input, {
-      ...buffering('FanOut', options, 16),
+      ...sharing,
       signal,
-      autoClose,
-      clone,
-      replay,
+      lingerMs: autoClose ? 0 : Infinity,
     });
-    const node = stage<T>('FanOut', [], [input], (sink, parent, label) =>
-      junction(sink, parent, (scope) => multicast.subscribe(scope, label)),
-    );
-    // The source's streams belong to the FanOut, not to a subscriber's run.
-    super({ ...node, resources: undefined } as never);
+    const body: Body<T> = (sink, parent, label) =>
+      junction(sink, parent, (scope) => multicast.subscribe(scope, label));
+    super(sharedStage('FanOut', input, body) as never);
     this.#multicast = multicast;
   }
 

@@ -1,34 +1,49 @@
 import { Execution } from '../graph/execution.js';
-import type { Node } from '../graph/node.js';
+import { type Body, type Node, stage } from '../graph/node.js';
 import { PROBE, probeOf } from '../graph/probe.js';
 import { successors } from '../lifetime/handover.js';
 import { ATTEMPT } from '../lifetime/retry.js';
 import type { RunState, Scope } from '../lifetime/scope.js';
+import { noop } from '../model/awaitable.js';
 import { SourceConsumedError } from '../model/errors.js';
 import type { Result } from '../model/result.js';
-import { type Failure, failure, lastFailure, type Sink, type Wait } from '../model/sink.js';
+import {
+  type Cancel,
+  type Failure,
+  failure,
+  lastFailure,
+  type Sink,
+  type Wait,
+} from '../model/sink.js';
 import { Condition } from '../structures/condition.js';
 import { Ring } from '../structures/ring.js';
-import type { Buffering } from './options.js';
+import type { Sharing } from './options.js';
 import { Subscriber } from './subscriber.js';
+import { startAfter } from './succession.js';
 
-export interface MulticastSettings<T> extends Buffering {
-  readonly signal: AbortSignal | undefined;
-  readonly autoClose: boolean;
-  readonly clone: ((value: T) => T) | undefined;
-  readonly replay: number;
+export interface MulticastSettings<T> extends Sharing<T> {
+  readonly signal?: AbortSignal | undefined;
+  /** How long the source rests with no subscriber before it is stopped. */
+  readonly lingerMs: number;
+  /** Whether another run of the source will serve those who come too late for this one. */
+  readonly restarts?: boolean;
+}
+
+/** The node that subscribers read. The source's streams belong to its own run, and not to theirs. */
+export function sharedStage<T>(operator: string, source: Node<T>, body: Body<T>): Node<T> {
+  return { ...stage(operator, [], [source], body), resources: undefined };
 }
 
 /** An async generator that is ready gives a value every two or three microtasks. */
 const QUIET_MICROTASKS = 4;
 
-/** The one run of a `FanOut`'s source, and the subscribers that it is copied to. */
+/** One run of a shared source, and the subscribers that it is copied to. */
 export class Multicast<T> implements Sink<T> {
   readonly subscribers = new Set<Subscriber<T>>();
   readonly #source: Node<T>;
   readonly #settings: MulticastSettings<T>;
   readonly #execution: Execution;
-  readonly #recent = new Ring<T>();
+  #recent = new Ring<T>();
   readonly #joined = new Condition();
   readonly #tick = Promise.resolve();
   /** How many more microtasks may pass without a value before the subscribers are woken. */
@@ -37,16 +52,20 @@ export class Multicast<T> implements Sink<T> {
   #started = false;
   /** Whether the source has stopped short: at a failure, or because the last subscriber left. */
   #cutOff = false;
-  /** The failure that the replay stops at, and the subscribers that came after it. */
-  #last: { failure: Failure; late: WeakSet<Subscriber<T>> } | undefined;
+  /** The failure that was the source's last item so far, if later subscribers need to know of it. */
+  #last: Failure | undefined;
+  /** The clean-up of the source's run before this one. */
+  readonly #previous: Wait;
+  #cancelStop: Cancel = noop;
   /** The run of the subscriber that left last. */
   #lastRun: RunState | undefined;
   /** Set when the source's run has ended clean. */
   #outcome: Result<void> | undefined;
 
-  constructor(source: Node<T>, settings: MulticastSettings<T>) {
+  constructor(source: Node<T>, settings: MulticastSettings<T>, previous?: Wait) {
     this.#source = source;
     this.#settings = settings;
+    this.#previous = previous;
     const onSuppressed = (error: unknown): void => {
       const [first] = this.subscribers;
       (first?.intake.run ?? this.#lastRun)?.suppress(error);
@@ -54,6 +73,7 @@ export class Multicast<T> implements Sink<T> {
     this.#execution = new Execution({ signal: settings.signal, onSuppressed }, (outcome) => {
       this.#outcome = outcome;
       for (const subscriber of this.subscribers) this.#dismiss(subscriber);
+      if (settings.restarts) this.#recent = new Ring();
     });
   }
 
@@ -61,12 +81,19 @@ export class Multicast<T> implements Sink<T> {
     return this.#execution.scope.closed || !!this.#settings.signal?.aborted;
   }
 
+  /** Over when the source has been closed. */
+  clean(): Wait {
+    return this.#execution.scope.clean();
+  }
+
   subscribe(scope: Scope, label: string): Subscriber<T> {
-    const { buffer, overflow, signal, autoClose } = this.#settings;
+    const { buffer, overflow, signal, restarts } = this.#settings;
     const subscriber = new Subscriber<T>(scope, label, buffer + this.#recent.size, overflow);
     scope.abortOn(signal);
-    for (const value of this.#recent.toArray()) this.#give(subscriber, value);
-    this.#last?.late.add(subscriber);
+    subscriber.cameTooLate = !!this.#last;
+    // Until the source goes on, this may be the replay of a run that is over.
+    if (!(restarts && this.#last)) this.#replay(subscriber);
+    this.#cancelStop();
     if (!this.#started) {
       // The source's stages report to the monitor of the run that starts them.
       this.#execution.scope.set(PROBE, probeOf(scope));
@@ -85,19 +112,13 @@ export class Multicast<T> implements Sink<T> {
       this.subscribers.delete(subscriber);
       subscriber.space.notify();
       this.#lastRun = scope.run;
-      if (!autoClose) return;
-      // `flatMapLatest` may be replacing the only subscriber, and must not wait for this.
-      const replaced = successors();
-      void (replaced ? scope.run.scope : subscriber.intake).cleanUp(async () => {
-        await replaced;
-        if (!this.subscribers.size) await this.#closeWith(scope);
-      });
+      this.#linger(subscriber.intake);
     });
     return subscriber;
   }
 
   close(): Promise<void> {
-    if (!this.closed && !this.#last?.failure.ended) this.#last = undefined;
+    if (!this.closed && !this.#last?.ended) this.#last = undefined;
     return this.#stop();
   }
 
@@ -110,12 +131,12 @@ export class Multicast<T> implements Sink<T> {
   push(value: T): Wait {
     if (!this.subscribers.size) return this.#hold(() => this.push(value));
     this.#cutOff = false;
-    this.#last = undefined;
+    if (this.#last) this.#goOn();
     let pause = false;
     for (const subscriber of this.subscribers) pause = this.#give(subscriber, value) || pause;
     if (this.#settings.replay) this.#remember(value);
     if (pause) return this.#room();
-    if (!this.#microtasksLeft) void this.#tick.then(this.#linger);
+    if (!this.#microtasksLeft) void this.#tick.then(this.#wakeSoon);
     this.#microtasksLeft = QUIET_MICROTASKS;
     return undefined;
   }
@@ -123,14 +144,44 @@ export class Multicast<T> implements Sink<T> {
   fail(failed: Failure): Wait {
     if (!this.subscribers.size) return this.#hold(() => this.fail(failed));
     this.#cutOff = true;
-    if (this.#settings.replay) this.#last = { failure: failed, late: new WeakSet() };
+    if (this.#last) this.#goOn();
+    if (this.#settings.restarts ? failed.ended : this.#settings.replay) this.#last = failed;
     for (const subscriber of this.subscribers) void subscriber.fail(failed);
     return this.#room();
   }
 
   #start(): void {
     this.#started = true;
-    this.#execution.start(this.#source, this, { operator: this.#label });
+    startAfter(this.#previous, this.#execution, this.#source, this, this.#label);
+  }
+
+  /** Stops the source in time, unless it has a subscriber by then. `left` is the one that has left. */
+  #linger(left: Scope): void {
+    const { lingerMs } = this.#settings;
+    if (lingerMs) {
+      const stop = (): unknown => this.#stop().catch((error: unknown) => left.run.suppress(error));
+      if (!this.subscribers.size) this.#cancelStop = this.#execution.scope.timer(lingerMs, stop);
+      return;
+    }
+    // `flatMapLatest` may be replacing the only subscriber, and must not wait for this.
+    const replaced = successors();
+    void (replaced ? left.run.scope : left).cleanUp(async () => {
+      await replaced;
+      if (!this.subscribers.size) await this.#closeWith(left);
+    });
+  }
+
+  #replay(subscriber: Subscriber<T>): void {
+    for (const value of this.#recent.toArray()) this.#give(subscriber, value);
+  }
+
+  /** The last failure was not the end of the source after all. */
+  #goOn(): void {
+    this.#last = undefined;
+    for (const subscriber of this.subscribers) {
+      if (subscriber.cameTooLate && this.#settings.restarts) this.#replay(subscriber);
+      subscriber.cameTooLate = false;
+    }
   }
 
   /** Closes as a part of the last subscriber's run, and so within that run's grace period. */
@@ -174,8 +225,8 @@ export class Multicast<T> implements Sink<T> {
   }
 
   /** Waking every subscriber costs more than a value does, so values in quick succession share it. */
-  readonly #linger = (): void => {
-    if (--this.#microtasksLeft) void this.#tick.then(this.#linger);
+  readonly #wakeSoon = (): void => {
+    if (--this.#microtasksLeft) void this.#tick.then(this.#wakeSoon);
     else this.#wake();
   };
 
@@ -205,11 +256,12 @@ export class Multicast<T> implements Sink<T> {
 
   /** A normal end would pass a replay that stopped at a failure, or a retry, off as a success. */
   #ending(subscriber: Subscriber<T>): Failure | undefined {
+    if (this.#settings.restarts) return undefined;
     if (!this.#cutOff || !subscriber.intake.get(ATTEMPT)?.repeated) {
-      const last = this.#last;
-      return last?.late.has(subscriber) ? last.failure : undefined;
+      return subscriber.cameTooLate ? this.#last : undefined;
     }
-    const message = 'A FanOut runs its source only once. To retry it, put retry inside the FanOut.';
+    const message =
+      'A FanOut runs its source only once. To retry it, put retry inside the FanOut, or use share.';
     return lastFailure(new SourceConsumedError(message), this.#label);
   }
 }

@@ -1,4 +1,4 @@
-import { checkCount, checkOverflow } from '../model/checks.js';
+import { checkCount, checkOptional, checkOverflow, checkType } from '../model/checks.js';
 import type { BufferOptions, Overflow } from '../model/types.js';
 
 export interface Buffering {
@@ -12,4 +12,21 @@ export function buffering(method: string, options: BufferOptions, defaultSize: n
   checkCount(method, 'buffer', buffer);
   checkOverflow(method, overflow);
   return { buffer, overflow };
+}
+
+export interface Sharing<T> extends Buffering {
+  readonly clone: ((value: T) => T) | undefined;
+  readonly replay: number;
+}
+
+/** The same for the options that `FanOut` and `share` have in common. */
+export function sharingOf<T>(
+  method: string,
+  options: BufferOptions & { clone?: Sharing<T>['clone']; replay?: number | undefined },
+): Sharing<T> {
+  checkType(method, 'options', options, 'object');
+  const { clone, replay = 0 } = options;
+  checkOptional(method, 'clone', clone);
+  checkCount(method, 'replay', replay, 0);
+  return { ...buffering(method, options, 16), clone, replay };
 }

@@ -7,6 +7,9 @@ import type { Failure, Wait } from '../model/sink.js';
  * cannot pause the source at a failure: failures take up room, and only values are dropped.
  */
 export class Subscriber<T> extends Queue<T> {
+  /** Whether it joined after a failure that nothing has followed so far. */
+  cameTooLate = false;
+
   /** Whether the source has to wait for this subscriber. */
   get blocking(): boolean {
     if (this.intake.closed) return false;

@@ -27,3 +27,18 @@ export function concat<S extends Source<unknown>[]>(...sources: S): Cascade<Item
 export function merge<S extends Source<unknown>[]>(...sources: S): Cascade<ItemOf<S[number]>> {
   return wrap(combine.merge(toNodes('merge', sources)));
 }
+
+/**
+ * The newest value of every source, whenever one of them has a new one and all have had one. Ends
+ * when all have ended, or when one ends with no value. Reads up to 16 items ahead in each.
+ *
+ * @example
+ * ```ts
+ * await zipLatest([3], ['EUR'], [true]).collect(); // => [[3, 'EUR', true]]
+ * ```
+ */
+export function zipLatest<S extends Source<unknown>[]>(
+  ...sources: S
+): Cascade<{ [I in keyof S]: ItemOf<S[I]> }> {
+  return wrap(combine.zipLatestAll(toNodes('zipLatest', sources)));
+}

@@ -7,7 +7,7 @@ import { isObservable, type Observer, subscribe } from '../host/observable.js';
 import { Call } from '../lifetime/call.js';
 import type { Scope } from '../lifetime/scope.js';
 import { checkCount, checkOverflow, checkType, mistake } from '../model/checks.js';
-import type { EmitterLike, ObservableLike, StoreLike } from '../model/platform.js';
+import type { EmitterLike, EventOf, ObservableLike, StoreLike } from '../model/platform.js';
 import { lastFailure } from '../model/sink.js';
 import type { Overflow } from '../model/types.js';
 
@@ -68,6 +68,12 @@ function pushed<T>(
  * (await click).type; // => 'click'
  * ```
  */
+export function fromEvent<
+  Target extends EventTarget,
+  Name extends string,
+  T = EventOf<Target, Name>,
+>(target: Target, name: Name, options?: EventOptions): Cascade<T>;
+/** The events of an `EventTarget`, of a type that you state. `T` is not checked. */
 export function fromEvent<T = Event>(
   target: EventTarget,
   name: string,

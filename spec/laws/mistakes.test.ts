@@ -16,7 +16,7 @@ const TYPE_ERRORS: Mistake[] = [
   [() => new Cascade([1]), 'new Cascade', 'a source', '[object Array]'],
   [() => Cascade.from(5), 'from', 'source', '5'],
   [() => Cascade.from(null), 'from', 'source', 'null'],
-  [() => Cascade.from(Promise.resolve([])), 'from', 'source', '[object Promise]'],
+  [() => c.concat(Promise.resolve([])), 'concat', 'each source', '[object Promise]'],
   [() => Cascade.fromResults({}), 'fromResults', 'source', '[object Object]'],
   ...[
     'map',

@@ -1,0 +1,25 @@
+/** The bytes of a `Buffer` or another view, of any realm. Nothing, for anything else. */
+export function bytesOf(chunk: unknown): Uint8Array | undefined {
+  if (!ArrayBuffer.isView(chunk)) return undefined;
+  return new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength);
+}
+
+/** Encodes text that may be cut between the two halves of a character. */
+export class Utf8Encoder {
+  readonly #encoder = new TextEncoder();
+  #firstHalf = '';
+
+  encode(chunk: string): Uint8Array {
+    const text = this.#firstHalf + chunk;
+    const whole = text.length - +/[\uD800-\uDBFF]/.test(text.slice(-1));
+    this.#firstHalf = text.slice(whole);
+    return this.#encoder.encode(text.slice(0, whole));
+  }
+
+  /** A half that got no partner becomes U+FFFD. */
+  flush(): Uint8Array {
+    const rest = this.#encoder.encode(this.#firstHalf);
+    this.#firstHalf = '';
+    return rest;
+  }
+}

@@ -1,0 +1,70 @@
+import { Cascade } from '../cascade.js';
+import { EMPTY, junction, type Pollable, type Polled } from '../flow/feed.js';
+import { FilterStep } from '../flow/steps.js';
+import { type Body, stage } from '../graph/node.js';
+import type { Scope } from '../lifetime/scope.js';
+import { relay } from '../model/sink.js';
+import { changes, isEqual } from '../model/value.js';
+import { Condition } from '../structures/condition.js';
+
+/** A value, and the runs that watch it. */
+interface Cell<T> {
+  value: T;
+  /** Counts the calls of `set`. */
+  version: number;
+  readonly watchers: Set<Condition>;
+}
+
+/** One run's view of a cell: its newest value, in a box, whenever that may have changed. */
+function watch<T>(cell: Cell<T>, scope: Scope): Pollable<[T]> {
+  const arrived = new Condition();
+  let seen = -1;
+  cell.watchers.add(arrived);
+  scope.onClose(() => cell.watchers.delete(arrived));
+  const poll = (): Polled<[T]> => {
+    if (seen === cell.version) return EMPTY;
+    seen = cell.version;
+    return [cell.value];
+  };
+  return { arrived, poll, idle: true, size: 0, dropped: 0 };
+}
+
+/**
+ * A value that can be set and watched. Each run gets the current value, and then the newest
+ * whenever it is ready, and never ends. A value that `distinct` would drop is not handed on.
+ *
+ * @example
+ * ```ts
+ * const query = new State('');
+ * const search = query.find((text) => text.length > 2);
+ * query.set('cat');
+ * await search; // => 'cat'
+ * ```
+ */
+export class State<T> extends Cascade<T> {
+  /** Replaces the value. It never throws and runs no callback, and may be passed around on its own. */
+  readonly set: (value: T) => void;
+  readonly #cell: Cell<T>;
+
+  constructor(initial: T) {
+    const cell: Cell<T> = { value: initial, version: 0, watchers: new Set() };
+    const body: Body<T> = (sink, parent, label) => {
+      const hasChanged = changes<T>(isEqual);
+      const unbox = relay(sink, ([value]: [T]) => sink.push(value));
+      const distinct = new FilterStep(([value]: [T]) => hasChanged(value), unbox, parent, label);
+      return junction(distinct, parent, (scope) => watch(cell, scope));
+    };
+    super(stage('State', [], [], body, { clock: true }) as never);
+    this.#cell = cell;
+    this.set = (value) => {
+      cell.value = value;
+      cell.version++;
+      for (const watcher of cell.watchers) watcher.notify();
+    };
+  }
+
+  /** The value that was set last. */
+  get value(): T {
+    return this.#cell.value;
+  }
+}

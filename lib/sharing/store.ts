@@ -1,0 +1,148 @@
+import { toNode } from '../flow/to-node.js';
+import { Execution } from '../graph/execution.js';
+import type { Node } from '../graph/node.js';
+import { startTimer } from '../host/clock.js';
+import { reportUncaught } from '../host/uncaught.js';
+import { noop } from '../model/awaitable.js';
+import { checkAtLeast, checkType } from '../model/checks.js';
+import type { Cancel, Failure, Sink } from '../model/sink.js';
+import type { Source } from '../model/types.js';
+import { startAfter } from './succession.js';
+
+/** What a {@link Store} knows at one moment. */
+export interface Snapshot<T> {
+  /** The last value, which a failure, an end and a restart all keep. */
+  readonly value: T;
+  readonly status: 'waiting' | 'live' | 'failed' | 'ended';
+  /** The failure, while the status is `'failed'`. */
+  readonly error: unknown;
+}
+
+/** A store, as React's `useSyncExternalStore` and Svelte read one. Its methods need no `this`. */
+export interface Store<T> {
+  /** Calls `listener` at once and at each change, until the returned function is called. */
+  readonly subscribe: (listener: (snapshot: Snapshot<T>) => void) => () => void;
+  /** The same object until something changes. It starts nothing. */
+  readonly get: () => Snapshot<T>;
+}
+
+/**
+ * A store of the newest value of `source`, which runs while the store has listeners, and `lingerMs`
+ * longer. To unsubscribe and subscribe in one tick, as React's StrictMode does, does not restart it.
+ *
+ * A failure gives `'failed'`, and the run goes on. A listener that throws harms no other, and its
+ * error is reported as uncaught.
+ *
+ * @example
+ * ```ts
+ * const count = new State(1);
+ * const doubled = toStore(count.map((n) => n * 2), 0);
+ * const unsubscribe = doubled.subscribe(() => {});
+ * doubled.get(); // => { value: 2, status: 'live', error: undefined }
+ * unsubscribe();
+ * ```
+ */
+export function toStore<T, I = T>(
+  source: Source<T>,
+  initial: I,
+  options: { lingerMs?: number | undefined } = {},
+): Store<T | I> {
+  const node = toNode<T>('toStore', 'source', source);
+  checkType('toStore', 'options', options, 'object');
+  const { lingerMs = 0 } = options;
+  checkAtLeast('toStore', 'lingerMs', lingerMs);
+  const store = new LiveStore<T | I>(node, initial, lingerMs);
+  return { subscribe: (listener) => store.subscribe(listener), get: () => store.snapshot };
+}
+
+/** One call of `subscribe`. */
+interface Subscription<T> {
+  readonly listener: (snapshot: Snapshot<T>) => void;
+  seen: Snapshot<T> | undefined;
+}
+
+class LiveStore<T> implements Sink<T> {
+  snapshot: Snapshot<T>;
+  readonly #source: Node<T>;
+  readonly #lingerMs: number;
+  readonly #subscriptions = new Set<Subscription<T>>();
+  /** The run that the listeners have. It stays, once it has ended, until they have all left. */
+  #current: Execution | undefined;
+  /** The run that was stopped last, whose clean-up the next one waits for. */
+  #stopped: Execution | undefined;
+  #cancelStop: Cancel = noop;
+
+  constructor(source: Node<T>, initial: T, lingerMs: number) {
+    this.snapshot = { value: initial, status: 'waiting', error: undefined };
+    this.#source = source;
+    this.#lingerMs = lingerMs;
+  }
+
+  subscribe(listener: Subscription<T>['listener']): Cancel {
+    checkType('subscribe', 'listener', listener);
+    const subscription = { listener, seen: undefined };
+    this.#cancelStop();
+    this.#subscriptions.add(subscription);
+    if (this.#current) this.#tell(subscription);
+    else this.#start();
+    return () => {
+      if (this.#subscriptions.delete(subscription) && !this.#subscriptions.size) this.#linger();
+    };
+  }
+
+  push(value: T): undefined {
+    this.#update('live', value);
+  }
+
+  fail({ error }: Failure): undefined {
+    this.#update('failed', this.snapshot.value, error);
+  }
+
+  #start(): void {
+    const execution = new Execution({}, (outcome) => {
+      // Nobody listens to a run that was stopped, but `get` still shows an error of its clean-up.
+      if (this.#current && this.#current !== execution) return;
+      const { value, status } = this.snapshot;
+      if (!outcome.ok) this.#update('failed', value, outcome.error);
+      else if (this.#current && status !== 'failed') this.#update('ended', value);
+    });
+    const previous = this.#stopped?.scope.clean();
+    this.#current = execution;
+    this.#stopped = undefined;
+    this.#update('waiting', this.snapshot.value);
+    startAfter(previous, execution, this.#source, this, 'toStore');
+  }
+
+  #linger(): void {
+    let cancelled = false;
+    const stop = (): void => {
+      if (cancelled) return;
+      this.#stopped = this.#current;
+      this.#current = undefined;
+      this.#stopped?.scope.close();
+    };
+    const cancelTimer = this.#lingerMs ? startTimer(this.#lingerMs, stop) : noop;
+    if (!this.#lingerMs) void Promise.resolve().then(stop);
+    this.#cancelStop = () => {
+      cancelled = true;
+      cancelTimer();
+    };
+  }
+
+  #update(status: Snapshot<T>['status'], value: T, error?: unknown): void {
+    const old = this.snapshot;
+    if (status !== old.status || !Object.is(value, old.value) || !Object.is(error, old.error)) {
+      this.snapshot = { value, status, error };
+    }
+    for (const subscription of this.#subscriptions) this.#tell(subscription);
+  }
+
+  #tell(subscription: Subscription<T>): void {
+    const { listener, seen } = subscription;
+    try {
+      if (seen !== this.snapshot) listener((subscription.seen = this.snapshot));
+    } catch (error) {
+      reportUncaught(error);
+    }
+  }
+}

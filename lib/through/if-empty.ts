@@ -1,0 +1,31 @@
+import type { Operator } from '../cascade.js';
+import { toNode } from '../flow/to-node.js';
+import { stage } from '../graph/node.js';
+import { start } from '../graph/start.js';
+import type { Sink } from '../model/sink.js';
+import type { Source } from '../model/types.js';
+import { operator } from '../operator.js';
+
+/**
+ * An operator that gives the items of `fallback` if its input ends with no value and no failure.
+ *
+ * @example
+ * ```ts
+ * await range(0).through(ifEmpty(['nothing found'])).collect(); // => ['nothing found']
+ * ```
+ */
+export function ifEmpty<T, U>(fallback: Source<U>): Operator<T, T | U> {
+  const other = toNode<U>('ifEmpty', 'fallback', fallback);
+  return operator('ifEmpty', (input) =>
+    stage<T | U>('ifEmpty', [], [input, other], (sink, scope) => {
+      let isEmpty = true;
+      const watching: Sink<T> = {
+        push: (value) => ((isEmpty = false), sink.push(value)),
+        fail: (failed) => ((isEmpty = false), sink.fail(failed)),
+      };
+      return scope.after(start(input, watching, scope), () =>
+        isEmpty ? start(other, sink, scope) : undefined,
+      );
+    }),
+  );
+}

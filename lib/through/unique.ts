@@ -1,0 +1,60 @@
+import type { Operator } from '../cascade.js';
+import { FilterStep } from '../flow/steps.js';
+import { step } from '../graph/start.js';
+import { checkCount, checkOptional, checkType, synchronous } from '../model/checks.js';
+import type { Sink } from '../model/sink.js';
+import { checkCalled, operator } from '../operator.js';
+import { type Link, List } from '../structures/list.js';
+
+/** The `max` keys that were seen last. */
+class Recent {
+  readonly #max: number;
+  /** The longest unseen first. */
+  readonly #order = new List<unknown>();
+  readonly #places = new Map<unknown, Link<unknown> | undefined>();
+
+  constructor(max: number) {
+    this.#max = max;
+  }
+
+  /** Notes `key`, and tells whether it is new. */
+  add(key: unknown): boolean {
+    const places = this.#places;
+    const isNew = !places.has(key);
+    const place = places.get(key);
+    if (place) this.#order.remove(place);
+    places.set(key, this.#max < Infinity ? this.#order.push(key) : undefined);
+    if (places.size > this.#max) places.delete(this.#order.shift());
+    return isNew;
+  }
+}
+
+/**
+ * An operator that drops each value whose key this run has seen, by SameValueZero. To drop only
+ * consecutive repeats, use `distinct`.
+ *
+ * @param key Synchronous. By default a value is its own key.
+ * @param options It remembers the `max` most recently seen keys, by default all.
+ * @example
+ * ```ts
+ * await Cascade.of('a', 'b', 'A').through(unique((s) => s.toLowerCase())).collect(); // => ['a', 'b']
+ * ```
+ */
+export function unique<T>(
+  key?: (value: T) => unknown,
+  options: { max?: number | undefined } = {},
+): Operator<T, T> {
+  checkCalled('unique', key);
+  checkOptional('unique', 'key', key);
+  checkType('unique', 'options', options, 'object');
+  const { max = Infinity } = options;
+  checkCount('unique', 'max', max);
+  return operator('unique', (input) =>
+    step('unique', [key, { ...options }], input, (sink: Sink<T>, scope, label) => {
+      const seen = new Recent(max);
+      const isNew = (value: T): boolean =>
+        seen.add(key ? synchronous('unique', 'key', key(value)) : value);
+      return new FilterStep(isNew, sink, scope, label);
+    }),
+  );
+}

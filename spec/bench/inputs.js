@@ -1,4 +1,7 @@
 // What every contender is given, so that only the library differs.
+import { once } from 'node:events';
+import { Readable, Transform } from 'node:stream';
+import { scratchFile, textFile } from './files.js';
 
 export const double = (n) => n * 2;
 export const keep = (n) => n % 3 !== 0;
@@ -7,6 +10,11 @@ export const increment = (n) => n + 1;
 export const add = (sum, n) => (sum + n) & 0xfffffff;
 export const addBatch = (sum, batch) => batch.reduce(add, sum);
 export const doubleLater = async (n) => n * 2;
+export const incrementLater = async (n) => n + 1;
+export const keyOf = (n) => n % 100;
+export const addLength = (sum, line) => add(sum, line.length);
+export const addId = (sum, record) => add(sum, record.id);
+export const addPair = (sum, [a, b]) => add(sum, a + b);
 export const triple = (n) => [n, n + 1, n + 2];
 
 export const price = (order) => ({ id: order.id, total: order.quantity * order.cents });
@@ -18,11 +26,31 @@ export async function* generate(count) {
   for (let n = 0; n < count; n++) yield n;
 }
 
+export async function* doubleEach(source) {
+  for await (const n of source) yield n * 2;
+}
+
+/** An object stream that is always ready. */
+export function objectStream(count) {
+  let n = 0;
+  return new Readable({
+    objectMode: true,
+    read() {
+      while (this.push(n < count ? n++ : null));
+    },
+  });
+}
+
+export const doubler = () =>
+  new Transform({ objectMode: true, transform: (n, _, done) => done(null, n * 2) });
+
 export const TEN = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9];
 
 export function makeInput(size) {
   const numbers = Array.from({ length: size }, (_, n) => n);
   let orders;
+  let strings;
+  let file;
   return {
     size,
     numbers,
@@ -30,6 +58,13 @@ export function makeInput(size) {
     get orders() {
       return (orders ??= numbers.map((id) => ({ id, quantity: id % 7, cents: id % 1000 })));
     },
+    get strings() {
+      return (strings ??= numbers.map((n) => `line ${n}\n`));
+    },
+    get file() {
+      return (file ??= textFile(size));
+    },
+    output: () => scratchFile('output.txt'),
     signal: new AbortController().signal,
   };
 }
@@ -49,6 +84,13 @@ export const SHAPES = [
 export async function sumOf(items, fold = add) {
   let sum = 0;
   for await (const item of items) sum = fold(sum, item);
+  return sum;
+}
+
+export async function sumOfEvents(emitter, fold = add, each = 'data', last = 'end') {
+  let sum = 0;
+  emitter.on(each, (item) => (sum = fold(sum, item)));
+  await once(emitter, last);
   return sum;
 }
 

@@ -3,6 +3,19 @@
  * time, divided by Cascade's, should be.
  */
 export const WORKLOADS = {
+  lines: { title: 'lines', size: 300_000, target: { split2: 1.25, readline: 1.25 } },
+  jsonLines: { title: 'JSON Lines', size: 300_000, target: { split2: 1 } },
+  objectStream: { title: 'object stream', size: 300_000, target: { 'node-streams': 0.8 } },
+  pipeThrough: { title: 'pipeThrough', size: 100_000, target: { 'node-streams': 0.8 } },
+  writeTo: { title: 'writeTo', size: 100_000, target: { 'node-streams': 1.25 } },
+  transform: { title: 'transform', size: 100_000, target: { loop: 0.8 } },
+  asyncMaps: { title: 'two async maps', size: 100_000, target: { loop: 0.6 } },
+  attempts: { title: 'retry and timeoutMs', size: 50_000, target: { rxjs: 2.5 } },
+  zip: { title: 'zip', size: 100_000, target: { rxjs: 1 } },
+  zipLatest: { title: 'zipLatest', size: 100_000, target: { rxjs: 1 } },
+  flatMapLatest: { title: 'flatMapLatest', size: 100_000, target: { rxjs: 1 } },
+  keyed: { title: 'keyed map', size: 50_000, target: { rxjs: 1.5 } },
+  groupBy: { title: 'groupBy', size: 300_000, target: { rxjs: 1 } },
   array: { title: 'array', size: 300_000, target: { rxjs: 2.5 } },
   generator: { title: 'generator', size: 100_000, target: { rxjs: 1, loop: 1 / 1.15 } },
   forAwait: { title: 'for await', size: 100_000, target: { 'iter-ops': 1 } },
@@ -27,4 +40,6 @@ export const CONTENDERS = [
   'streaming-iterables',
   'p-map',
   'node-streams',
+  'split2',
+  'readline',
 ];

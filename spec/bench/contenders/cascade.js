@@ -1,6 +1,8 @@
-import { Cascade, FanOut, merge as mergeAll, pipe as makePipe } from '../../../dist/esm/index.js';
+import { createReadStream, createWriteStream, statSync } from 'node:fs';
+import * as lib from '../../../dist/node/index.js';
 import * as job from '../inputs.js';
 
+const { Cascade, FanOut } = lib;
 const { add, double, keep, increment } = job;
 const chain = (source) => Cascade.from(source).map(double).filter(keep).map(increment);
 
@@ -9,6 +11,46 @@ async function fourReducers(source) {
   return (await Promise.all([0, 1, 2, 3].map(() => shared.reduce(add, 0)))).reduce(add);
 }
 
+const read = (file) => Cascade.from(createReadStream(file));
+const generated = (size) => Cascade.from(job.generate(size));
+
+export const lines = ({ file, signal }) =>
+  read(file).through(lib.lines()).reduce(job.addLength, 0, signal);
+export const jsonLines = ({ file, signal }) =>
+  read(file).through(lib.jsonLines()).reduce(job.addId, 0, signal);
+export const objectStream = ({ size, signal }) =>
+  Cascade.from(job.objectStream(size)).reduce(add, 0, signal);
+export const pipeThrough = ({ size, signal }) =>
+  generated(size).through(lib.pipeThrough(job.doubler)).reduce(add, 0, signal);
+
+export async function writeTo({ strings, output, signal }) {
+  await lib.writeTo(strings, createWriteStream(output()), signal);
+  return statSync(output()).size;
+}
+
+export const transform = ({ size, signal }) =>
+  generated(size).transform(job.doubleEach).reduce(add, 0, signal);
+export const asyncMaps = ({ numbers, signal }) =>
+  Cascade.from(numbers).map(job.doubleLater).map(job.incrementLater).reduce(add, 0, signal);
+export const attempts = ({ numbers, signal }) =>
+  Cascade.from(numbers)
+    .map(job.doubleLater, { concurrency: 16, retry: 3, timeoutMs: 30_000 })
+    .reduce(add, 0, signal);
+export const zip = ({ size, signal }) =>
+  generated(size).zip(job.generate(size)).reduce(job.addPair, 0, signal);
+export const zipLatest = ({ size, signal }) =>
+  generated(size).zipLatest([1]).reduce(job.addPair, 0, signal);
+export const flatMapLatest = ({ size, signal }) =>
+  generated(size).flatMapLatest(job.triple).reduce(add, 0, signal);
+export const keyed = ({ numbers, signal }) =>
+  Cascade.from(numbers)
+    .map(job.doubleLater, { concurrency: 16, key: job.keyOf, ordered: false })
+    .reduce(add, 0, signal);
+export const groupBy = ({ numbers, signal }) =>
+  Cascade.from(numbers)
+    .groupBy(job.keyOf, (group) => group.chunk(10))
+    .reduce(job.addBatch, 0, signal);
+
 export const array = ({ numbers, signal }) => chain(numbers).reduce(add, 0, signal);
 export const generator = ({ size, signal }) => chain(job.generate(size)).reduce(add, 0, signal);
 export const forAwait = ({ size }) => job.sumOf(chain(job.generate(size)));
@@ -16,7 +58,7 @@ export const batch = ({ numbers, signal }) =>
   chain(numbers).batch(50, 100).reduce(job.addBatch, 0, signal);
 export const concurrent = ({ numbers, signal }) =>
   Cascade.from(numbers).map(job.doubleLater, { concurrency: 16 }).reduce(add, 0, signal);
-export const merge = ({ quarters, signal }) => mergeAll(...quarters()).reduce(add, 0, signal);
+export const merge = ({ quarters, signal }) => lib.merge(...quarters()).reduce(add, 0, signal);
 export const flatMap = ({ numbers, signal }) =>
   Cascade.from(numbers).flatMap(job.triple).reduce(add, 0, signal);
 export const fanOut = ({ size }) => fourReducers(job.generate(size));
@@ -24,7 +66,7 @@ export const fanOutArray = ({ numbers }) => fourReducers(numbers);
 export const short = ({ size }) => job.repeatShort(size, () => chain(job.TEN).reduce(add, 0));
 
 export async function pipe({ size }) {
-  const [sender, receiver] = makePipe(64);
+  const [sender, receiver] = lib.pipe(64);
   const sum = receiver.reduce(add, 0);
   for (let n = 0; n < size; n++) await sender.send(n);
   sender.close();

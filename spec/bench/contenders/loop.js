@@ -12,6 +12,14 @@ function chain(numbers) {
   return sum;
 }
 
+export const transform = ({ size }) => job.sumOf(job.doubleEach(job.generate(size)));
+
+export async function asyncMaps({ numbers }) {
+  let sum = 0;
+  for (const n of numbers) sum = add(sum, await job.incrementLater(await job.doubleLater(n)));
+  return sum;
+}
+
 export const array = ({ numbers }) => chain(numbers);
 export const short = ({ size }) => job.repeatShort(size, () => chain(job.TEN));
 

@@ -1,20 +1,24 @@
 import { once } from 'node:events';
+import { createWriteStream, statSync } from 'node:fs';
 import { PassThrough, Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
 import * as job from '../inputs.js';
 
 const { add, double, keep, increment } = job;
 const chain = (source) => Readable.from(source).map(double).filter(keep).map(increment);
 
-async function sumOfData(stream) {
-  let sum = 0;
-  stream.on('data', (n) => (sum = add(sum, n)));
-  await once(stream, 'end');
-  return sum;
-}
-
 async function fourReducers(source) {
   const shared = Readable.from(source);
-  return (await Promise.all([0, 1, 2, 3].map(() => sumOfData(shared)))).reduce(add);
+  return (await Promise.all([0, 1, 2, 3].map(() => job.sumOfEvents(shared)))).reduce(add);
+}
+
+export const objectStream = ({ size }) => job.sumOfEvents(job.objectStream(size));
+export const pipeThrough = ({ size }) =>
+  job.sumOfEvents(Readable.from(job.generate(size)).pipe(job.doubler()));
+
+export async function writeTo({ strings, output }) {
+  await pipeline(strings, createWriteStream(output()));
+  return statSync(output()).size;
 }
 
 export const array = ({ numbers }) => chain(numbers).reduce(add, 0);

@@ -13,6 +13,23 @@ const fourReducers = (source) =>
     ),
   );
 
+const attempt = (n) => rx.defer(() => job.doubleLater(n)).pipe(rx.timeout(30_000), rx.retry(3));
+const eachGroup = (numbers, operator) =>
+  from(numbers).pipe(
+    rx.groupBy(job.keyOf),
+    rx.mergeMap((group) => group.pipe(operator)),
+  );
+
+export const attempts = ({ numbers }) => sum(from(numbers).pipe(rx.mergeMap(attempt, 16)));
+export const zip = ({ size }) => sum(rx.zip(job.generate(size), job.generate(size)), job.addPair);
+export const zipLatest = ({ size }) =>
+  sum(rx.combineLatest([job.generate(size), [1]]), job.addPair);
+export const flatMapLatest = ({ size }) =>
+  sum(from(job.generate(size)).pipe(rx.switchMap(job.triple)));
+// With no bound on the calls in all, which would deadlock.
+export const keyed = ({ numbers }) => sum(eachGroup(numbers, rx.concatMap(job.doubleLater)));
+export const groupBy = ({ numbers }) => sum(eachGroup(numbers, rx.bufferCount(10)), job.addBatch);
+
 export const array = ({ numbers }) => sum(chain(numbers));
 export const generator = ({ size }) => sum(chain(job.generate(size)));
 export const batch = ({ numbers }) =>

@@ -72,7 +72,7 @@ function interleave<T, U>(
       );
     },
   });
-  const fail = (failed: Failure): Wait => intake.after(merger.fail(failed), () => merger.ready());
+  const fail = (failed: Failure): Wait => intake.after(merger.fail(failed), merger.ready);
   const push = merger.guard((value: T) => scheduler.push(value));
   whenOver(start(input, { push, fail }, intake), scope, () => {
     reading = false;

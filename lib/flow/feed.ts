@@ -23,6 +23,8 @@ export interface Pollable<T> extends Holder {
   idle: boolean;
   /** Takes the next item. */
   poll(): Polled<T>;
+  /** Set by `pump`. Hands a value straight to an idle consumer, which saves waking it. */
+  bypass?: ((value: T) => void) | undefined;
 }
 
 /** What a junction holds between its producers, which fill it, and its consumer, which polls it. */
@@ -30,6 +32,7 @@ export abstract class Feed<T> extends Gate implements Pollable<T> {
   arrived = new Condition();
   idle = true;
   dropped = 0;
+  bypass: Pollable<T>['bypass'] = undefined;
   abstract readonly size: number;
   abstract poll(): Polled<T>;
 }
@@ -37,7 +40,16 @@ export abstract class Feed<T> extends Gate implements Pollable<T> {
 /** Hands a feed's items to `sink`: all that are ready, for one wake-up. */
 export async function pump<T>(feed: Pollable<T>, sink: Sink<T>, scope: Scope): Promise<void> {
   probeOf(scope)?.buffer(feed, scope);
-  for (let wait; (wait = handOn(feed, sink, scope));) await wait;
+  let busy: Wait;
+  feed.bypass = (value) => {
+    if (scope.closed || !(busy = sink.push(value))) return;
+    feed.idle = false;
+    feed.arrived.notify();
+  };
+  for (let wait; (wait = busy ?? handOn(feed, sink, scope));) {
+    busy = undefined;
+    await wait;
+  }
 }
 
 function handOn<T>(feed: Pollable<T>, sink: Sink<T>, scope: Scope): Wait {

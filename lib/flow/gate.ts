@@ -47,9 +47,7 @@ export class Gate {
   }
 
   /** Over when the stage may read on. */
-  ready(): Wait {
-    return this.#paused() ? this.space.waitWhile(this.#paused) : undefined;
-  }
+  readonly ready = (): Wait => (this.#paused() ? this.space.waitWhile(this.#paused) : undefined);
 
   /** To be called when the stage may no longer be full. */
   wake(): void {

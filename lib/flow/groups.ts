@@ -109,9 +109,13 @@ export function deal<T, U>(
       if (count >= maxGroups) return overflow(value);
       group = open(key, group?.done);
     }
-    if (!group.queue) merger.dropped++;
     if (idleMs < Infinity) group.lastValueAt = now() - pausedMs;
-    return intake.after(group.queue?.push(value), () => merger.ready());
+    const { queue } = group;
+    let full: Wait;
+    if (!queue) merger.dropped++;
+    else if (queue.idle && queue.bypass && !queue.size) queue.bypass(value);
+    else full = queue.push(value);
+    return intake.after(full, merger.ready);
   };
   const overflow = (value: T): Wait => {
     const message = `${label}: over ${maxGroups} groups at once. Set idleMs, or raise maxGroups`;
@@ -139,7 +143,7 @@ export function deal<T, U>(
 }
 
 /** From now on the values of a group are dropped. */
-function abandon(group: Group<unknown>): undefined {
+function abandon<T>(group: Group<T>): undefined {
   const { queue } = group;
   group.queue = undefined;
   queue?.end();

@@ -22,6 +22,8 @@ export class Merger<T> extends Feed<T> {
   readonly #ready = new Ring<Lane<T>>();
   /** They come after all values held. */
   readonly #held = new Ring<Held>();
+  /** How many producers are running. */
+  #lanes = 0;
 
   constructor(scope: Scope) {
     super(scope);
@@ -36,10 +38,12 @@ export class Merger<T> extends Feed<T> {
    */
   async add(produce: (sink: Sink<T>) => Wait, onFailure?: () => () => void): Promise<void> {
     const lane: Lane<T> = { values: new Ring(), space: new Condition() };
+    this.#lanes++;
     await produce({
       push: (value) => this.#push(lane, value),
       fail: (f) => this.fail(f, onFailure?.()),
     });
+    this.#lanes--;
     while (lane.values.size) await lane.space.wait();
   }
 
@@ -68,6 +72,10 @@ export class Merger<T> extends Feed<T> {
 
   #push(lane: Lane<T>, value: T): Wait {
     const { values } = lane;
+    // With one producer, there is nobody to take turns with.
+    if (this.#lanes === 1 && this.idle && this.bypass && !this.size && !this.failures) {
+      return void this.bypass(value);
+    }
     if (!values.size) this.#ready.push(lane);
     values.push(value);
     this.size++;

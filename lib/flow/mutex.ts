@@ -4,16 +4,20 @@ import { Condition } from '../structures/condition.js';
 
 /** Lets several producers share one consumer, an item at a time, with no buffer. */
 export class Mutex {
-  #busy = false;
+  isLocked = false;
   readonly #free = new Condition();
 
   /** Calls `deliver` when the consumer is free, unless `sender` has closed by then. */
   run(sender: Scope, deliver: () => Wait): Wait {
-    if (this.#busy) return sender.after(this.#free.wait(), () => this.run(sender, deliver));
-    const wait = deliver();
-    this.#busy = !!wait;
-    return wait?.then(() => {
-      this.#busy = false;
+    if (!this.isLocked) return this.lock(deliver());
+    return sender.after(this.#free.wait(), () => this.run(sender, deliver));
+  }
+
+  /** Stays locked for as long as the consumer is `busy`. */
+  lock(busy: Wait): Wait {
+    this.isLocked = !!busy;
+    return busy?.then(() => {
+      this.isLocked = false;
       this.#free.notify();
     });
   }

@@ -15,10 +15,9 @@ export class Outlet<T> extends Gate {
 
   /** The value is dropped if `sender` closes while it waits for the consumer. */
   push(value: T, sender: Scope): Wait {
-    return sender.after(
-      this.mutex.run(sender, () => this.#sink.push(value)),
-      () => this.ready(),
-    );
+    const { mutex } = this;
+    const wait = mutex.isLocked ? this.#queue(value, sender) : mutex.lock(this.#sink.push(value));
+    return sender.after(wait, this.ready);
   }
 
   /** A failure outlives its sender. */
@@ -26,7 +25,12 @@ export class Outlet<T> extends Gate {
     const held = this.hold(failure);
     return this.scope.after(
       this.mutex.run(this.scope, () => held.handOn(this.#sink)),
-      () => this.ready(),
+      this.ready,
     );
+  }
+
+  /** Apart from `push`, which then allocates nothing. */
+  #queue(value: T, sender: Scope): Wait {
+    return this.mutex.run(sender, () => this.#sink.push(value));
   }
 }

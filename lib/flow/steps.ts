@@ -24,9 +24,12 @@ abstract class CallStep<T, R, U, F extends (...args: never[]) => Awaitable<R>> i
   /** The context of the next call. */
   protected call: Call;
   private readonly label: string;
+  /** The value whose call is under way, if that is async. */
+  private value: T | undefined;
+  private waiter: ((work: PromiseLike<R>) => Wait) | undefined;
   /**
    * Whether `fn` names parameters, but none for its context. One context then serves until its
-   * signal is read or a call is async, which saves an allocation for each value.
+   * signal is read, which saves an allocation for each value.
    */
   private readonly reuses: boolean;
 
@@ -37,6 +40,7 @@ abstract class CallStep<T, R, U, F extends (...args: never[]) => Awaitable<R>> i
     this.scope = scope;
     this.index = 0;
     this.label = label;
+    this.value = this.waiter = undefined;
     const named = fn.length;
     this.reuses = named > 0 && named < arity;
     this.call = new Call(scope, !this.reuses);
@@ -57,9 +61,9 @@ abstract class CallStep<T, R, U, F extends (...args: never[]) => Awaitable<R>> i
 
   /** The slow end of a call: one that used its context, was cut short, or gave a promise. */
   protected settle(result: Awaitable<R>, value: T): Wait {
-    const accept = (settled: R): Wait => (this.endCall() ? this.accept(settled, value) : undefined);
-    if (!isThenable(result)) return accept(result);
-    return this.scope.track(result, accept, (error) => this.threw(error, value));
+    if (!isThenable(result)) return this.endCall() ? this.accept(result, value) : undefined;
+    this.value = value;
+    return (this.waiter ??= this.makeWaiter())(result);
   }
 
   protected threw(error: unknown, value: T): Wait {
@@ -67,8 +71,25 @@ abstract class CallStep<T, R, U, F extends (...args: never[]) => Awaitable<R>> i
     return void this.scope.suppress(error);
   }
 
+  /** One call is under way at a time, so the same functions can wait for them all. */
+  private makeWaiter(): (work: PromiseLike<R>) => Wait {
+    const take = (): T => {
+      const value = this.value as T;
+      this.value = undefined;
+      return value;
+    };
+    return this.scope.tracker(
+      (result) => {
+        const value = take();
+        return this.endCall() ? this.accept(result, value) : undefined;
+      },
+      (error) => this.threw(error, take()),
+    );
+  }
+
   private endCall(): boolean {
     const { call } = this;
+    if (!call.used) return !this.scope.closed;
     this.call = new Call(this.scope, !this.reuses);
     return call.finish();
   }

@@ -44,15 +44,24 @@ export class Encoding {
     this.#whole = this.name === 'utf-8' ? strictDecoder(label) : undefined;
   }
 
-  /** The offset of the next LF or CR from `from` on, or `bytes.length`. */
-  find(bytes: Uint8Array, character: '\n' | '\r', from: number): number {
+  /** The offset of the first LF or CR, or -1. */
+  find(bytes: Uint8Array, character: '\n' | '\r'): number {
     const code = character === '\n' ? LF : CR;
     const low = this.#low;
-    for (let at = from; (at = bytes.indexOf(code, at)) >= 0; at++) {
+    for (let at = 0; (at = bytes.indexOf(code, at)) >= 0; at++) {
       if (this.width === 1) return at;
       if (at % 2 === low && bytes[at + 1 - 2 * low] === 0) return at - low;
     }
-    return bytes.length;
+    return -1;
+  }
+
+  /** Decodes whole lines at once. Nothing, unless they are valid UTF-8. */
+  decodeLines(bytes: Uint8Array): string | undefined {
+    try {
+      return this.#whole?.decode(bytes);
+    } catch {
+      return undefined;
+    }
   }
 
   /** Decodes one piece of a line. Throws if it is not valid. */

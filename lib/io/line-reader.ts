@@ -19,10 +19,10 @@ export class LineReader<T> implements Sink<unknown> {
   readonly #next: Sink<T>;
   readonly #scope: Scope;
   readonly #label: string;
-  /** Parses the next line, if there is one. */
-  readonly #read: (lines: Lines) => ReturnType<Parse<T>> | undefined;
-  /** The line that was read last, if it could be decoded. */
-  #text: string | undefined;
+  readonly #parse: Parse<T>;
+  readonly #cut: (lines: Lines) => (string | LineError)[] | void;
+  /** The number of the line that was handed on last. */
+  #line = 0;
   /** Whether the input's last item was a failure. */
   #interrupted = false;
 
@@ -39,12 +39,9 @@ export class LineReader<T> implements Sink<unknown> {
     this.#next = next;
     this.#scope = scope;
     this.#label = label;
-    const read = (lines: Lines): ReturnType<Parse<T>> | undefined => {
-      const { value } = lines.next();
-      this.#text = typeof value === 'string' ? value : undefined;
-      return typeof value === 'string' ? parse(value, splitter.line) : (value ?? undefined);
-    };
-    this.#read = probeOf(scope)?.callback(read) ?? read;
+    const cut = (lines: Lines): (string | LineError)[] | void => lines.next().value;
+    this.#cut = probeOf(scope)?.callback(cut) ?? cut;
+    this.#parse = probeOf(scope)?.callback(parse) ?? parse;
   }
 
   push(chunk: unknown): Wait {
@@ -68,15 +65,25 @@ export class LineReader<T> implements Sink<unknown> {
 
   #handOn(lines: Lines): Wait {
     const scope = this.#scope;
+    const { pacer } = scope.run;
+    let block: (string | LineError)[] | void = [];
+    let index = 0;
     return repeat(scope, () => {
-      for (let item; !scope.closed && (item = this.#read(lines)) !== undefined;) {
-        let wait: Wait;
-        if (item instanceof LineError)
-          wait = this.#next.fail(failure(item, this.#label, this.#text));
-        else if (item !== SKIP) wait = this.#next.push(item);
-        if ((wait = scope.run.pacer.pace(wait))) return wait;
+      for (; block && !scope.closed; index = 0, block = this.#cut(lines)) {
+        while (index < block.length && !scope.closed) {
+          const wait = pacer.pace(this.#take(block[index++] as string | LineError));
+          if (wait) return wait;
+        }
       }
       return undefined;
     });
+  }
+
+  #take(line: string | LineError): Wait {
+    this.#line++;
+    if (typeof line !== 'string') return this.#next.fail(failure(line, this.#label));
+    const item = this.#parse(line, this.#line);
+    if (item instanceof LineError) return this.#next.fail(failure(item, this.#label, line));
+    return item === SKIP ? undefined : this.#next.push(item);
   }
 }

@@ -3,14 +3,20 @@ import { LineError } from '../model/errors.js';
 
 /** A long line is decoded in pieces of this many bytes, so that it can be given up early. */
 const PIECE = 65_536;
+/**
+ * Short lines are decoded together, about this many bytes or characters at a time. A line that is
+ * kept holds on to the text that it was cut from, so this stays small.
+ */
+const BLOCK = 2048;
 const NO_BYTES: Uint8Array = new Uint8Array(0);
 
-export type Lines = Generator<string | LineError, void>;
+/** Gives a few lines at a time. */
+export type Lines = Generator<(string | LineError)[], void>;
 
 /** Cuts a stream of bytes or strings into lines. A line that cannot be read becomes an error. */
 export class LineSplitter {
-  /** The number of the line that was given last. */
-  line = 0;
+  /** The number of the line that was cut last. */
+  #line = 0;
   readonly #maxLength: number;
   /** The encoding that the caller named, and so vouches for even if the text holds NULs. */
   readonly #declared: string | undefined;
@@ -38,16 +44,9 @@ export class LineSplitter {
       yield* this.#flushBytes();
       const text = this.#atStart && chunk.startsWith('\uFEFF') ? chunk.slice(1) : chunk;
       this.#atStart = false;
-      yield* this.#split(text, 1, (character, from) => {
-        const at = text.indexOf(character, from);
-        return at < 0 ? text.length : at;
-      });
+      yield* this.#split(text);
     } else {
-      const bytes = this.#aligned(chunk);
-      const encoding = this.#encoding;
-      yield* this.#split(bytes, encoding.width, (character, from) =>
-        encoding.find(bytes, character, from),
-      );
+      yield* this.#split(this.#aligned(chunk));
     }
   }
 
@@ -55,7 +54,7 @@ export class LineSplitter {
   *end(): Lines {
     yield* this.#flushBytes();
     const last = this.#state === 'inLine' ? this.#endLine('') : undefined;
-    if (last !== undefined) yield last;
+    if (last !== undefined) yield [last];
   }
 
   /** In place of `end` when the input has failed: an unfinished line may be only a part of one. */
@@ -63,7 +62,7 @@ export class LineSplitter {
     const unfinished =
       this.#state === 'inLine' || (this.#carry.length && this.#state !== 'skipping');
     if (unfinished)
-      yield this.#giveUp(`is cut off, after ${JSON.stringify(this.#text.slice(-40))}`);
+      yield [this.#giveUp(`is cut off, after ${JSON.stringify(this.#text.slice(-40))}`)];
   }
 
   /** The bytes that can be decoded now: without the byte-order mark, and in whole code units. */
@@ -92,33 +91,67 @@ export class LineSplitter {
     this.#carry = NO_BYTES;
     const unfinished = carry.length || (this.#decoding && this.#state === 'inLine');
     const error = unfinished ? this.#append(carry, true) : undefined;
-    if (error) yield error;
+    if (error) yield [error];
   }
 
-  *#split(
-    data: string | Uint8Array,
-    width: number,
-    find: (character: '\n' | '\r', from: number) => number,
-  ): Lines {
-    // Each search is repeated only once it has been passed, which keeps the time linear.
+  *#split(data: string | Uint8Array): Lines {
+    const isText = typeof data === 'string';
+    const width = isText ? 1 : this.#encoding.width;
+    const cut = (from: number, to: number): string | Uint8Array =>
+      isText ? data.slice(from, to) : data.subarray(from, to);
+    const find = (character: '\n' | '\r', from: number, to: number): number => {
+      const part = cut(from, to);
+      const at =
+        typeof part === 'string' ? part.indexOf(character) : this.#encoding.find(part, character);
+      return at < 0 ? to : from + at;
+    };
+    // The search for LF is repeated only once it has been passed, which keeps the time linear.
     let lf = -1;
-    let cr = -1;
+    let carefulUntil = 0;
     for (let from = 0; from < data.length;) {
-      if (lf < from) lf = find('\n', from);
-      if (cr < from) cr = find('\r', from);
+      if (this.#state === 'fresh' && from >= carefulUntil) {
+        const block = this.#block(cut(from, from + BLOCK));
+        if (block) {
+          from += block.length;
+          this.#line += block.lines.length;
+          yield block.lines;
+          continue;
+        }
+        carefulUntil = from + BLOCK;
+      }
+      if (lf < from) lf = find('\n', from, data.length);
       if (this.#state === 'afterCR' && lf === from) {
         this.#state = 'fresh';
         from += width;
         continue;
       }
-      const to = Math.min(lf, cr, from + PIECE);
-      const ends = to < data.length && (to === lf || to === cr);
-      const piece = typeof data === 'string' ? data.slice(from, to) : data.subarray(from, to);
-      const item = ends ? this.#endLine(piece) : this.#append(piece, false);
-      if (ends) this.#state = to === cr ? 'afterCR' : 'fresh';
-      if (item !== undefined) yield item;
+      const limit = Math.min(lf, from + PIECE);
+      const to = find('\r', from, limit);
+      const ends = to < limit || (to === lf && to < data.length);
+      const item = ends ? this.#endLine(cut(from, to)) : this.#append(cut(from, to), false);
+      if (ends) this.#state = to < limit ? 'afterCR' : 'fresh';
+      if (item !== undefined) yield [item];
       from = ends ? to + width : to;
     }
+  }
+
+  /**
+   * The whole lines at the start of `data`, and the length that they take up. Nothing, if there is
+   * none, or if one of them may be an error, which has to name its line.
+   */
+  #block(data: string | Uint8Array): { lines: string[]; length: number } | undefined {
+    const isText = typeof data === 'string';
+    const length = (isText ? data.lastIndexOf('\n') : data.lastIndexOf(10)) + 1;
+    if (!length) return undefined;
+    const text = isText
+      ? copy(data.slice(0, length))
+      : this.#encoding.decodeLines(data.subarray(0, length));
+    if (text === undefined || (!this.#declared && text.includes('\0'))) return undefined;
+    const lines = text.split(text.includes('\r') ? /\r\n?|\n/ : '\n');
+    lines.pop();
+    const maxLength = this.#maxLength;
+    if (text.length > maxLength && lines.some((line) => line.length > maxLength)) return undefined;
+    return { lines, length };
   }
 
   #append(piece: string | Uint8Array, isLast: boolean): LineError | undefined {
@@ -127,7 +160,7 @@ export class LineSplitter {
     this.#state = 'inLine';
     try {
       this.#text +=
-        typeof piece === 'string' ? piece : this.#encoding.decode(piece, isFirst, isLast);
+        typeof piece === 'string' ? copy(piece) : this.#encoding.decode(piece, isFirst, isLast);
     } catch (cause) {
       const problem = `is not valid ${this.#encoding.name}`;
       return this.#giveUp(`${problem}. If it has another encoding, pass the "encoding" option`, {
@@ -148,7 +181,7 @@ export class LineSplitter {
       );
     }
     this.#text = '';
-    this.line++;
+    this.#line++;
     return text;
   }
 
@@ -156,8 +189,13 @@ export class LineSplitter {
     this.#state = 'skipping';
     this.#text = '';
     this.#decoding?.reset();
-    return new LineError(`Line ${++this.line} ${problem}`, this.line, options);
+    return new LineError(`Line ${++this.#line} ${problem}`, this.#line, options);
   }
+}
+
+/** A slice of a string keeps the whole alive. A slice of a new concatenation keeps only that. */
+function copy(text: string): string {
+  return `${text} `.slice(0, -1);
 }
 
 /** Latin text in UTF-16 is also valid UTF-8, with a NUL beside each letter. */

@@ -170,23 +170,35 @@ export class Scope implements Owner {
     return this.closed ? undefined : next();
   }
 
-  /** Waits for a user's promise, as busy work: closing the scope gives it the grace period. An error after that is suppressed. */
+  /**
+   * Makes a function that waits for a user's promise, as busy work: closing the scope gives that the
+   * grace period, and its error is then suppressed.
+   */
+  tracker<T>(
+    onValue: (value: T) => Wait,
+    onError: (error: unknown) => Wait,
+  ): (work: PromiseLike<T>) => Promise<void> {
+    const resolved = (value: T): Wait => {
+      this.#rest();
+      return onValue(value);
+    };
+    const rejected = (error: unknown): Wait => {
+      this.#rest();
+      return this.closed ? void this.suppress(error) : onError(error);
+    };
+    return (work) => {
+      this.#busy++;
+      return Promise.resolve(work).then(resolved, rejected);
+    };
+  }
+
+  /** The same for a single promise. */
   track<T>(
     work: PromiseLike<T>,
     onValue: (value: T) => Wait,
     onError: (error: unknown) => Wait,
   ): Promise<void> {
-    this.#busy++;
-    return Promise.resolve(work).then(
-      (value) => {
-        this.#rest();
-        return onValue(value);
-      },
-      (error: unknown) => {
-        this.#rest();
-        return this.closed ? void this.suppress(error) : onError(error);
-      },
-    );
+    return this.tracker(onValue, onError)(work);
   }
 
   /** A timer that closing the scope cancels. */

@@ -1,8 +1,6 @@
-import { EMPTY, END, Feed, junction, type Polled } from '../flow/feed.js';
-import { Held } from '../flow/gate.js';
+import { EMPTY, junction } from '../flow/feed.js';
 import { Merger } from '../flow/merger.js';
 import { Outlet } from '../flow/outlet.js';
-import { Queue } from '../flow/queue.js';
 import { repeat, section } from '../flow/section.js';
 import { MapStep } from '../flow/steps.js';
 import { toNode } from '../flow/to-node.js';
@@ -87,43 +85,31 @@ function pairing<A, B, V>(
   );
 }
 
-/** Asks both inputs for one value at a time. */
-class Zipper<A, B> extends Feed<[A, B]> {
-  readonly size = 0;
-  readonly #queues: Queue<unknown>[];
-  #pair: unknown[] = [EMPTY, EMPTY];
-
-  constructor(inputs: Node[], scope: Scope, label: string) {
-    super(scope);
-    this.#queues = inputs.map((input) => {
-      const queue = new Queue(scope, label, 0);
-      queue.arrived = this.arrived;
-      return queue.fill(input, queue);
+/** Reads one value of each input at a time. The one that comes second hands the pair on. */
+function zipping<A, B>(inputs: Node[], sink: Sink<[A, B]>, parent: Scope): Wait {
+  return section(sink, parent, (exit, scope) => {
+    const outlet = new Outlet(exit, scope);
+    const paired = new Condition();
+    const next = (): undefined => void paired.notify();
+    let early: unknown = EMPTY;
+    const sides = inputs.map(async (input, side) => {
+      const push = outlet.guard((value: unknown): Wait => {
+        const partner = early;
+        early = partner === EMPTY ? value : EMPTY;
+        if (partner === EMPTY) return paired.wait();
+        return scope.after(exit.push((side ? [partner, value] : [value, partner]) as [A, B]), next);
+      });
+      await start(input, relay(outlet, push), scope);
+      // A failure that the other input has given by now is not lost.
+      while (outlet.failures) await outlet.ready();
+      scope.close();
     });
-  }
-
-  poll(): Polled<[A, B]> {
-    const pair = this.#pair;
-    // What is held goes first. Polling an empty queue starts a read, or ends the zip, and neither
-    // may happen while the other queue holds a failure.
-    for (const holding of [true, false]) {
-      for (const [side, queue] of this.#queues.entries()) {
-        if (pair[side] !== EMPTY || (holding && !queue.size)) continue;
-        const item = queue.poll();
-        if (item instanceof Held || item === END) return item;
-        pair[side] = item;
-      }
-    }
-    if (pair.includes(EMPTY)) return EMPTY;
-    this.#pair = [EMPTY, EMPTY];
-    return pair as [A, B];
-  }
+    return Promise.race(sides);
+  });
 }
 
 export function zip<A, B, V>(left: Node<A>, other: unknown, combine?: Combine<A, B, V>): Node<V> {
-  return pairing('zip', left, other, combine, (inputs, sink, parent, label) =>
-    junction(sink, parent, (scope) => new Zipper<A, B>(inputs, scope, label)),
-  );
+  return pairing('zip', left, other, combine, zipping);
 }
 
 /** Gives the newest value of each input, whenever one of them has a new one. */
@@ -177,12 +163,7 @@ export function withLatest<A, B, V>(
         newest = retain(value as B);
         arrived.notify();
       };
-      const keeping = new MapStep(
-        keep,
-        relay(outlet, () => outlet.ready()),
-        scope,
-        label,
-      );
+      const keeping = new MapStep(keep, relay(outlet, outlet.ready), scope, label);
       whenOver(
         start(right as Node, keeping, scope),
         scope,

@@ -6,7 +6,7 @@ import { section } from '../flow/section.js';
 import { inners } from '../flow/source.js';
 import { type Node, stage } from '../graph/node.js';
 import type { Producer } from '../graph/probe.js';
-import { start } from '../graph/start.js';
+import { start, whenOver } from '../graph/start.js';
 import { handOver } from '../lifetime/handover.js';
 import type { Scope } from '../lifetime/scope.js';
 import { chain } from '../model/awaitable.js';
@@ -53,20 +53,28 @@ async function switching<T, U>(
   scope: Scope,
 ): Promise<void> {
   const outlet = new Outlet(sink, scope);
-  let current: Scope | undefined;
+  /** Where inners run, one after another, until one has to be cut short. */
+  let current = scope.child();
+  let lane = laneOf(outlet, current);
+  /** The inner that is under way. */
   let running: Wait;
 
-  const begin = (value: T): void => {
-    outlet.mutex.sweep();
-    let inner: Scope;
-    const lane = relay(outlet, (item: U) => outlet.push(item, inner));
-    running = section(lane, scope, (exit, own) => runInner(exit, (current = inner = own), value));
+  const begin = (value: T): undefined => {
+    const inner = (running = runInner(lane, current, value));
+    if (inner) whenOver(inner, scope, () => running === inner && (running = undefined));
   };
-  const switchTo = (value: T): Wait =>
-    current?.isClean === false
-      ? handOver(current, () => scope.closed || begin(value))
-      : void begin(value);
+  const replace = (value: T): Wait =>
+    handOver(current, () => {
+      outlet.mutex.sweep();
+      lane = laneOf(outlet, (current = scope.child()));
+      begin(value);
+    });
+  const switchTo = (value: T): Wait => (running ? replace(value) : begin(value));
 
   await start(input, relay(outlet, outlet.guard(switchTo)), scope);
   await running;
+}
+
+function laneOf<U>(outlet: Outlet<U>, sender: Scope): Sink<U> {
+  return relay(outlet, (item: U) => outlet.push(item, sender));
 }

@@ -8,12 +8,13 @@ import { checkType } from '../model/checks.js';
 import { SourceConsumedError } from '../model/errors.js';
 import { lastFailure } from '../model/sink.js';
 import { changes } from '../model/value.js';
+import type { Condition } from '../structures/condition.js';
 
 /** A value, and whether it begins a run that has not been handed out yet. */
 type Member<T> = [value: T, leads: boolean];
 
-/** A consumer's own view of `queue`, whose items `poll` computes. */
-function view<T>({ arrived }: Queue<unknown>, poll: () => Polled<T>): Pollable<T> {
+/** A consumer's own view of a queue, whose items `poll` computes. */
+function view<T>(arrived: Condition, poll: () => Polled<T>): Pollable<T> {
   return { arrived, poll, idle: true, size: 0, dropped: 0 };
 }
 
@@ -56,13 +57,13 @@ function split<T, R>(
         if (item instanceof Held) return take(item);
         return item[1] ? END : take(item[0]);
       };
-      return junction(sink, reader, () => view(queue, poll));
+      return junction(sink, reader, () => view(queue.arrived, poll));
     };
     return wrap(stage('run', [], [], body));
   };
 
   scope.onClose(() => queue.arrived.notify());
-  return view(queue, () => {
+  return view(queue.arrived, () => {
     for (;;) {
       const item = peek();
       if (item === EMPTY || item === END) return item;

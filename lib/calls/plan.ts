@@ -78,7 +78,10 @@ export function planCalls<T>(
     priceOf:
       limiter &&
       ((value) => [
-        checkLimiter(method, typeof limiter === 'function' ? limiter(value) : limiter),
+        checkLimiter(
+          method,
+          typeof limiter === 'function' ? synchronous(method, 'limiter', limiter(value)) : limiter,
+        ),
         checkAmount(method, 'cost', cost ? cost(value) : 1),
       ]),
   };

@@ -1,6 +1,20 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { Cascade, err, FanOut, fromEvent, ok, pipe } from '../../lib/index.js';
+import {
+  Cascade,
+  delay,
+  err,
+  expand,
+  FanOut,
+  fromEvent,
+  ifEmpty,
+  Limiter,
+  ok,
+  pipe,
+  share,
+  sliding,
+  unique,
+} from '../../lib/index.js';
 import { finish, idle, pass, useVirtualTime } from '../support/time.js';
 
 setFlagsFromString('--expose-gc');
@@ -17,6 +31,25 @@ const STAGES: Record<string, (source: Cascade<any>) => Cascade<unknown>> = {
   'a concurrent map': (s) => s.map(later, { concurrency: 2 }),
   'a map with attempts': (s) => s.map(later, { retry: 1, timeoutMs: 9999 }),
   'a failing map': (s) => s.map((item) => Promise.reject(item), { concurrency: 2 }),
+  'a map with the item as its key': (s) => s.map(later, { concurrency: 2, key: same }),
+  'a map with a Limiter': (s) =>
+    s.map(later, { limiter: new Limiter({ rate: { calls: 1, perMs: 9999 } }) }),
+  'a map that has waited for its Limiter'(s) {
+    const limiter = new Limiter({ rate: { calls: 1, perMs: 9999 } });
+    limiter.pause(5);
+    return s.map(later, { limiter });
+  },
+  expand: (s) => expand(s, (value) => ({ value })),
+  'a concurrent expand': (s) => expand(s, async (value) => ({ value }), { concurrency: 2 }),
+  groupBy: (s) => s.groupBy(() => 0, same),
+  'groupBy with the item as its key': (s) => s.groupBy(same, same, { idleMs: 5 }),
+  'batch by weight': (s) => s.batch(5, { maxWeight: 9, weigh: () => 1 }),
+  'an ordered flatMap': (s) => s.flatMap((item) => [item], { concurrency: 2, ordered: true }),
+  mapLatest: (s) => s.mapLatest(later),
+  withLatest: (s) => s.withLatest([0]),
+  'delay and ifEmpty': (s) => s.through(delay(5)).through(ifEmpty([])),
+  'sliding and unique': (s) => s.through(sliding(1)).through(unique(() => 0)),
+  share: (s) => s.through(share()),
   'filter and takeWhile': (s) => s.filter(later).takeWhile(later),
   'chunk and batch': (s) => s.chunk(1).batch(5, 9),
   flatMap: (s) => s.flatMap((item) => [item]).flatMap((item) => new Set([item])),

@@ -1,7 +1,18 @@
 // Prints how much the heap grows over 100,000 steps of the scenario that is named on the command
 // line. It has a process of its own, because a test runner's garbage would drown a small leak.
 import { setImmediate } from 'node:timers/promises';
-import { Cascade, FanOut, Leaser, Monitor, pipe, range, writeTo } from 'cascade-streams';
+import {
+  Cascade,
+  expand,
+  FanOut,
+  Leaser,
+  Limiter,
+  Monitor,
+  pipe,
+  range,
+  unique,
+  writeTo,
+} from 'cascade-streams';
 
 /** Gives one value, and then waits until it is cancelled. */
 const live = (value) => Cascade.of(value).concat(pipe()[1]);
@@ -10,6 +21,12 @@ function switching(monitor) {
   const [sender, receiver] = pipe();
   const cursor = receiver.flatMapLatest(live).open({ monitor });
   return (count) => Promise.all([sender.send(count), cursor.next()]);
+}
+
+/** The step that reads one more item. */
+function reading(cascade, options) {
+  const cursor = cascade.open(options);
+  return () => cursor.next();
 }
 
 /** Each sets something up, and returns its step. */
@@ -60,11 +77,17 @@ const SCENARIOS = {
     return (count) => sender.send(count);
   },
   monitoredInners() {
-    const cursor = range(Infinity)
+    const cascade = range(Infinity)
       .map(async (n) => n, { concurrency: 4 })
-      .flatMap((n) => Cascade.of(n).buffer(2), { concurrency: 2 })
-      .open({ monitor: new Monitor() });
-    return () => cursor.next();
+      .flatMap((n) => Cascade.of(n).buffer(2), { concurrency: 2 });
+    return reading(cascade, { monitor: new Monitor() });
+  },
+  keyedPages() {
+    const limiter = new Limiter({ concurrency: 2, rate: { calls: 500, perMs: 1 } });
+    const pages = expand([0], (n) => ({ value: n, next: [n + 1] }))
+      .through(unique(undefined, { max: 9 }))
+      .map(async (n) => n, { concurrency: 4, key: (n) => n >> 1, limiter });
+    return reading(pages);
   },
 };
 

@@ -29,6 +29,7 @@ test.concurrent.each([
   ['reads that are given up', 'withdrawnReads'],
   ['writes to a Web stream with no buffer', 'unbufferedWrites'],
   ['inner runs under a monitor', 'monitoredInners'],
+  ['pages of a chain, with keys and permits that come and go,', 'keyedPages'],
 ])('100,000 %s leave the heap flat', async (_, scenario) => {
   expect(await growthOf(scenario)).toBeLessThan(FLAT);
 });

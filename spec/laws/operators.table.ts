@@ -1,7 +1,7 @@
 import { PassThrough } from 'node:stream';
 import * as lib from '../../lib/index.js';
 
-const { Cascade, FanOut, ok, range } = lib;
+const { Cascade, expand, FanOut, Limiter, ok, range, State } = lib;
 
 type Numbers = lib.Cascade<number>;
 type Visit = (value: number, context?: lib.Context) => unknown;
@@ -39,14 +39,22 @@ function giving<R>(visit: Visit, result: (value: number) => R) {
 const same = (n: number) => n;
 const yes = () => true;
 const listed = (n: number) => [n];
+const parity = (n: number) => n % 2;
+const page = (value: number) => ({ value });
 const signal = { calls: 'signal' } as const;
 const plain = { calls: 'plain' } as const;
+
+const ATTEMPTS = { retry: { retries: 1, delayMs: 1 }, timeoutMs: 9999 };
+const limited = () => ({
+  limiter: new Limiter({ concurrency: 2, rate: { cost: 100, perMs: 5 } }),
+  cost: () => 2,
+});
 
 const CALL_OPTIONS: [suffix: string, ahead: number, options?: lib.CallOptions][] = [
   ['', 0],
   [' with concurrency', 6, { concurrency: 3 }],
   [' out of order', 6, { concurrency: 3, ordered: false }],
-  [' with retry and timeoutMs', 0, { retry: { retries: 1, delayMs: 1 }, timeoutMs: 9999 }],
+  [' with retry and timeoutMs', 0, ATTEMPTS],
 ];
 
 export const OPERATORS: Row[] = [
@@ -57,17 +65,70 @@ export const OPERATORS: Row[] = [
     row(`tap${suffix}`, ahead, (s, v) => s.tap(giving(v, same), options), signal),
   ]),
   row('scan', 0, (s, v) => s.scan((_, n, i, context) => giving(v, same)(n, i, context), 0), signal),
+  row(
+    'scan with no start value',
+    0,
+    (s, v) =>
+      s
+        .startWith(-1)
+        .scan((_, n, i, context) => giving(v, same)(n, i, context) as any)
+        .drop(1),
+    signal,
+  ),
   row('distinct', 0, (s) => s.distinct()),
+  row('unique', 0, (s) => s.through(lib.unique(same, { max: 2 }))),
+
+  row('map with a key', 0, (s, v) => s.map(giving(v, same), { key: parity }), signal),
+  row(
+    'map with keys and readAhead',
+    4,
+    (s, v) =>
+      s.map(giving(v, same), { concurrency: 3, readAhead: 4, key: parity, concurrencyPerKey: 2 }),
+    signal,
+  ),
+  row('map with a Limiter', 0, (s, v) => s.map(giving(v, same), limited()), signal),
+  row(
+    'filter with concurrency, a Limiter and a signal',
+    6,
+    (s, v) =>
+      s.filter(giving(v, yes), {
+        ...limited(),
+        concurrency: 3,
+        signal: new AbortController().signal,
+      }),
+    signal,
+  ),
+  row('expand', 0, (s, v) => expand(s, giving(v, page)), signal),
+  row(
+    'expand with concurrency and uniqueBy',
+    6,
+    (s, v) =>
+      expand(
+        s,
+        giving(v, (n) => ({ value: n, next: [n] })),
+        { concurrency: 3, uniqueBy: same },
+      ),
+    signal,
+  ),
 
   row('take', 0, (s) => s.take(1e12)),
   row('takeWhile', 0, (s, v) => s.takeWhile(giving(v, yes)), { ...signal, endsAt: 'callback' }),
   row('takeUntil', 0, (s) => s.takeUntil(new AbortController().signal)),
+  row('takeUntil a promise', 0, (s) => s.takeUntil(new Promise(() => {}))),
+  row('takeUntil a source', 0, (s) => s.takeUntil(() => lib.pipe()[1])),
   row('drop', 0, (s) => s.startWith(-1).drop(1)),
   row('dropWhile', 0, (s) => s.startWith(-1).dropWhile((n) => n < 0)),
 
   row('chunk and flatten', 1, (s) => s.chunk(2).flatten()),
   row('batch by size', 4, (s) => s.batch(50, 2).flatten()),
   row('batch by predicate', 4, (s) => s.batch(50, (held) => held.length > 1).flatten()),
+  row('batch by weight', 4, (s) => s.batch(50, { maxWeight: 5, weigh: () => 2 }).flatten()),
+  row('sliding', 0, (s) => s.through(lib.sliding(1)).flatten()),
+  row('groupBy', 32, (s) => s.groupBy(yes, (group) => group)),
+  row('groupBy with groups that come and go', 32, (s) =>
+    s.groupBy(yes, (group) => group, { idleMs: 4 }),
+  ),
+  row('the result of a group', 16, (s) => Cascade.of(0).groupBy(same, () => s)),
   row('runs', 0, (s) => s.runs((a, b) => a >> 1 === b >> 1).flatten()),
 
   row('flatMap', 0, (s, v) => s.flatMap(giving(v, listed)), signal),
@@ -78,6 +139,23 @@ export const OPERATORS: Row[] = [
     signal,
   ),
   row('flatMapLatest', Infinity, (s, v) => s.flatMapLatest(giving(v, listed)), signal),
+  row(
+    'flatMap in order',
+    6,
+    (s, v) => s.flatMap(giving(v, listed), { concurrency: 3, ordered: true }),
+    signal,
+  ),
+  row(
+    'flatMap with keys, attempts and a Limiter',
+    6,
+    (s, v) =>
+      s.flatMap(giving(v, listed), { ...limited(), ...ATTEMPTS, concurrency: 3, key: parity }),
+    signal,
+  ),
+  row('mapLatest', Infinity, (s, v) => s.mapLatest(giving(v, same)), signal),
+  row('an inner of an ordered flatMap', 16, (s) =>
+    Cascade.of(0).flatMap(() => s, { concurrency: 2, ordered: true }),
+  ),
   row('an inner of flatMap', 0, (s) => Cascade.of(0).flatMap(() => s)),
   row('an inner of a concurrent flatMap', 16, (s) =>
     Cascade.of(0).flatMap(() => s, { concurrency: 2 }),
@@ -92,7 +170,13 @@ export const OPERATORS: Row[] = [
   row('the other side of zip', 0, (s) => range(Infinity).zip(s, (_, n) => n)),
   row('zipLatest', 16, (s, v) => s.zipLatest([0], (n) => giving(v, same)(n)), plain),
   row('the other side of zipLatest', 16, (s) => Cascade.of(0).zipLatest(s, (_, n) => n)),
+  row('the free zipLatest', 16, (s) => lib.zipLatest([0], s, [0]).map(([, n]) => n)),
+  row('withLatest', 0, (s, v) => s.withLatest(new State(0), (n) => giving(v, same)(n)), plain),
+  row('ifEmpty', 0, (s) => s.through(lib.ifEmpty([]))),
+  row('the fallback of ifEmpty', 0, (s) => Cascade.empty().through(lib.ifEmpty(s))),
+  row('from a promise', 0, (s) => Cascade.from(Promise.resolve(s))),
 
+  row('delay', 1024, (s) => s.through(lib.delay(1))),
   row('debounce', Infinity, (s) => s.debounce(1)),
   row('debounce until a pause', Infinity, (s) => s.debounce(1, { maxWaitMs: Infinity })),
   row('throttle', Infinity, (s) => s.throttle(1)),
@@ -123,6 +207,7 @@ export const OPERATORS: Row[] = [
 
   row('iterate', 0, (s) => Cascade.from(() => s.iterate()), { endsAt: 'input' }),
   row('FanOut', 16, (s) => Cascade.from(() => new FanOut(s))),
+  row('share', 16, (s) => Cascade.from(() => s.through(lib.share()))),
   row('toReadableStream', 0, (s) => Cascade.from(() => lib.toReadableStream(s)), {
     endsAt: 'input',
   }),

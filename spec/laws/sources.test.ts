@@ -110,6 +110,13 @@ const ROWS = Object.entries(RIGS).flatMap(([name, make]): [string, () => Rig][] 
       return { ...rig, cascade: new lib.FanOut(rig.cascade) };
     },
   ],
+  [
+    `a share of ${name}`,
+    () => {
+      const rig = make();
+      return { ...rig, cascade: rig.cascade.through(lib.share()) };
+    },
+  ],
 ]);
 
 useVirtualTime();
@@ -177,6 +184,13 @@ describe.each([
   ['range', lib.range(Infinity)],
   ['interval', lib.interval(5)],
   ['of', Cascade.of(0, 1, 2, 3)],
+  ['a promise', Cascade.from(Promise.resolve([0, 1, 2, 3]))],
+  ['expand', lib.expand([0], (n) => ({ value: n, next: [n + 1] }))],
+  [
+    'a concurrent expand',
+    lib.expand([0], (n) => ({ value: n, next: [n + 1] }), { concurrency: 2 }),
+  ],
+  ['a State', new lib.State(0).flatMap((n) => lib.range(n, 4))],
   ['an iterable', Cascade.from(new Set([0, 1, 2, 3]))],
   ['an array of promises', Cascade.from([0, 1, 2, 3].map((n) => Promise.resolve(n)))],
 ])('%s', (_, cascade) => {

@@ -1,6 +1,15 @@
 import { getEventListeners } from 'node:events';
 import { Writable } from 'node:stream';
-import { type Cascade, err, ok, type Run, toReadableStream, writeTo } from '../../lib/index.js';
+import {
+  type Cascade,
+  err,
+  Limiter,
+  ok,
+  type Run,
+  toReadableStream,
+  toResponse,
+  writeTo,
+} from '../../lib/index.js';
 import { spy, spyOnResults } from '../support/sources.js';
 import { abortAfter, finish, sleep, useVirtualTime } from '../support/time.js';
 
@@ -9,6 +18,12 @@ const reason = new Error('no longer wanted');
 
 async function loop(items: AsyncIterable<unknown>) {
   for await (const item of items) void item;
+}
+
+/** Adds to the options of a run. What is neither a signal nor an object stays the mistake that it is. */
+function adding(options: object, run: any = {}) {
+  if (run instanceof AbortSignal) return { ...options, signal: run };
+  return run && typeof run === 'object' ? { ...options, ...run } : run;
 }
 
 /** Each reads all of a source that holds only a 7, or that fails before its second value. */
@@ -23,6 +38,12 @@ const TERMINALS: Record<string, (source: Cascade<number>, run?: Run) => Promise<
   some: (s, run) => s.some((n) => n < 0, run),
   every: (s, run) => s.every((n) => n > 0, run),
   forEach: (s, run) => s.forEach(() => {}, run),
+  'forEach with keys': (s, run) =>
+    s.forEach(() => {}, adding({ concurrency: 2, key: String }, run)),
+  'forEach with a Limiter': (s, run) =>
+    s.forEach(() => {}, adding({ limiter: new Limiter({ concurrency: 1 }), retry: 1 }, run)),
+  toResponse: async (s, run) =>
+    (await toResponse(s.map(String), adding({}, run))).body!.pipeTo(new WritableStream()),
   drain: (s, run) => s.drain(run),
   iterate: async (s, run) => loop(s.iterate(run)),
   open: async (s, run) => loop(s.open(run)),

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import type { Context } from '../../../lib/index.js';
-import { oneOf, record } from '../support/property.js';
+import { between, oneOf, record } from '../support/property.js';
 import { hash } from './items.js';
 import type { Trace } from './trace.js';
 import { delays, type World } from './world.js';
@@ -28,6 +28,29 @@ export function throwIfDue({ failEvery }: Manner, value: unknown) {
 /** Adds a callback's result to a sum, and stays synchronous if the callback was. */
 export const plus = (sum: number, result: any) =>
   result instanceof Promise ? result.then((n) => sum + n) : sum + result;
+
+/** The options that make a call wait for something other than a slot. */
+export const restraints = record({
+  keys: oneOf(0, 1, 3),
+  concurrencyPerKey: between(1, 2),
+  further: oneOf(0, 1, 5),
+  limited: fc.boolean(),
+});
+export type Restraints = typeof restraints extends fc.Arbitrary<infer R> ? R : never;
+
+/** `restraints` as the options of a stage. */
+export function restrained(concurrency: number, settings: Restraints, world: World) {
+  const { keys, concurrencyPerKey, further, limited } = settings;
+  const { signal } = new AbortController();
+  world.signals.push(signal);
+  return {
+    concurrency,
+    readAhead: concurrency + further,
+    signal,
+    ...(keys && { key: (value: unknown) => hash(value) % keys, concurrencyPerKey }),
+    ...(limited && { limiter: world.limiter, cost: (value: unknown) => hash(value) % 4 }),
+  };
+}
 
 /** A promise of the stages that run several calls at once. */
 export function pausesAtOwnFailures({ calls, throws, asked, items }: Trace) {

@@ -132,9 +132,11 @@ export class Builder {
       const openings: Trace[] = [];
       let current: Opening;
       const trace = () => current.trace;
+      const before = world.duties.length;
       const [input, ...others] = inputs.map((attach, position) =>
         attach((opened) => trace().inputs.push((current.sides[position] = trace().adopt(opened)))),
       );
+      const unreached = ROWS[op].shares ? world.duties.splice(before) : [];
       const parts: Parts = {
         world,
         input,
@@ -147,6 +149,7 @@ export class Builder {
       };
       return this.#tap(op, ROWS[op].build(settings, parts), inputs.length, (opening) => {
         current = opening;
+        world.duties.push(...unreached.splice(0));
         openings.push(opening.trace);
         onOpen(opening.trace);
       });

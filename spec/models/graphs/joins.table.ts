@@ -1,8 +1,15 @@
 // The operators with several inputs, or with inner sources.
 import fc from 'fast-check';
-import { type Cascade, concat, merge, ok } from '../../../lib/index.js';
+import { type Cascade, concat, ifEmpty, merge, ok, zipLatest } from '../../../lib/index.js';
 import { between } from '../support/property.js';
-import { type Manner, manners, pausesAtOwnFailures, throwIfDue } from './callbacks.js';
+import {
+  type Manner,
+  manners,
+  pausesAtOwnFailures,
+  restrained,
+  restraints,
+  throwIfDue,
+} from './callbacks.js';
 import {
   eachValue,
   failures,
@@ -10,6 +17,7 @@ import {
   isInterleaving,
   isPrefix,
   isSubMultiset,
+  isSubsequence,
   type Item,
   labelOf,
   show,
@@ -160,9 +168,11 @@ export const JOINS: Record<string, Row> = {
   ),
 
   zipLatest: row(
-    { combines: fc.boolean() },
-    ({ combines }, parts) => ({
-      cascade: pairing('zipLatest', combines, parts),
+    { combines: fc.boolean(), free: fc.boolean() },
+    ({ combines, free }, parts) => ({
+      cascade: free
+        ? zipLatest(parts.input, ...parts.others)
+        : pairing('zipLatest', combines, parts),
       endsEarly: ({ sides }) => sides.some((side) => side?.ended && !successes(side.items).length),
       promises(seen) {
         const [left, right] = lanes(seen).map(valuesOf);
@@ -181,6 +191,64 @@ export const JOINS: Record<string, Row> = {
           'drops no failure': !seen.drained || isSubMultiset(failed.flat(), seen.output),
         };
       },
+    }),
+    { others: 1 },
+  ),
+
+  withLatest: row(
+    { combines: fc.boolean() },
+    ({ combines }, parts) => ({
+      cascade: pairing('withLatest', combines, parts),
+      endsEarly: ({ sides: [left, right], output }) =>
+        (!!left?.ended && successes(left.items).length === successes(output).length) ||
+        (!!right?.ended && !successes(right.items).length),
+      promises(seen) {
+        const [left, right] = lanes(seen).map(successes);
+        const side = (n: number) => valuesOf(seen.output).map((pair) => ok(pair[n]));
+        const changes = side(1).filter((item, i, all) => !i || show(item) !== show(all[i - 1]));
+        return {
+          'gives one pair for each value': isPrefix(side(0), left),
+          'drops no value': !seen.drained || !right.length || side(0).length === left.length,
+          'never goes back to an older value': isSubsequence(changes, right),
+          'keeps failures in order': isInterleaving(
+            failures(seen.output),
+            lanes(seen).map(failures),
+          ),
+          'drops no failure':
+            !seen.drained ||
+            isSubMultiset(failures(seen.trace.inputs.flatMap(beforeCut)), seen.output),
+        };
+      },
+    }),
+    { others: 1 },
+  ),
+
+  takeUntilSource: row(
+    {},
+    (_, { input, others: [stop] }) => ({
+      cascade: input.takeUntil(stop),
+      exactly: (seen) => [...seen.input, ...failures(lanes(seen)[1])],
+      endsEarly: ({ sides: [source, stop] }) => !!source?.ended || !!stop?.items.length,
+      promises: ({ sides: [source, stop] }) => ({
+        'reads nothing after the stop': [source, stop].every(
+          (side) => !side?.given.some((at) => at.order > stop?.given[0]?.order!),
+        ),
+      }),
+    }),
+    { others: 1 },
+  ),
+
+  ifEmpty: row(
+    {},
+    (_, { input, others: [fallback] }) => ({
+      cascade: input.through(ifEmpty(fallback)),
+      exactly: (seen) => lanes(seen).flat(),
+      promises: ({ sides: [source, fallback], input, trace }) => ({
+        'opens the fallback only after an empty input':
+          !fallback || (!!source?.ended && !input.length),
+        'reaches the fallback': !trace.ended || !!input.length || !!fallback,
+      }),
+      ahead: 0,
     }),
     { others: 1 },
   ),
@@ -224,6 +292,26 @@ export const JOINS: Record<string, Row> = {
             ),
           };
         },
+      };
+    },
+    { nests: true },
+  ),
+
+  restrainedFlatMap: row(
+    { ...inners, concurrency: between(1, 4), ordered: fc.boolean(), more: restraints },
+    ({ concurrency, ordered, more, ...settings }, parts) => {
+      const { make, model } = nesting(settings, parts);
+      const fn = parts.callback(settings.manner, make, { concurrency, outlivesCall: true });
+      const options = { ...restrained(concurrency, more, parts.world), ordered };
+      return {
+        cascade: parts.input.flatMap(fn, options),
+        ...(ordered
+          ? { exactly: (seen) => expansions(seen, model).flat() }
+          : { interleaves: (seen) => expansions(seen, model) }),
+        // Behind an inner that stays idle, others wait for their turn, their key or their slot.
+        holdsBack: true,
+        // The inners before a failure have to go on, or it could never be reached.
+        absorbsFailures: ordered,
       };
     },
     { nests: true },

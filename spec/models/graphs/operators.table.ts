@@ -1,10 +1,43 @@
 // The operators with one input and no inner source.
 import { PassThrough } from 'node:stream';
 import fc from 'fast-check';
-import { type Cascade, err, jsonLines, lines, ok, pipeThrough } from '../../../lib/index.js';
+import {
+  type Cascade,
+  delay,
+  err,
+  expand,
+  jsonLines,
+  lines,
+  ok,
+  pipeThrough,
+  share,
+  sliding,
+  unique,
+} from '../../../lib/index.js';
 import { between, oneIn, oneOf, record } from '../support/property.js';
-import { delayFor, manners, pausesAtOwnFailures, plus, throwIfDue } from './callbacks.js';
-import { eachValue, hash, isPrefix, type Item, labelOf, show, upTo, valuesOf } from './items.js';
+import {
+  delayFor,
+  manners,
+  pausesAtOwnFailures,
+  plus,
+  restrained,
+  restraints,
+  throwIfDue,
+} from './callbacks.js';
+import {
+  eachValue,
+  failures,
+  hash,
+  isPrefix,
+  isSubMultiset,
+  isSubsequence,
+  type Item,
+  labelOf,
+  show,
+  successes,
+  upTo,
+  valuesOf,
+} from './items.js';
 import { type Row, row, type Seen } from './row.js';
 import type { Trace } from './trace.js';
 import { type Moment, triggers } from './world.js';
@@ -15,6 +48,7 @@ const ms = oneOf(0, 1, 5, 12);
 const unchanged = ({ input }: Seen) => input;
 const mostly = (value: unknown) => hash(value) % 4 > 0;
 const alike = (a: unknown, b: unknown) => hash(a) % 5 < 3 === hash(b) % 5 < 3;
+const weigh = (value: unknown) => 1 + (hash(value) % 3);
 const mapped = (value: unknown, index: number) =>
   hash(value) % 11 === 3 ? FALSY[index % FALSY.length] : `${hash(value)}.${index}`;
 
@@ -40,24 +74,34 @@ function calling(
   answer: (value, index: number) => unknown,
   model: (value, index: number) => Item[],
 ) {
-  const settings = { manner: manners, options: callOptions, failingAttempts: between(1, 3) };
-  return row(settings, ({ manner, options, failingAttempts }, { input, callback }) => {
-    const { concurrency = 1, ordered = true, retry, timeoutMs } = options ?? {};
+  const settings = {
+    manner: manners,
+    basic: callOptions,
+    more: fc.option(restraints, { freq: 2 }),
+    failingAttempts: between(1, 3),
+  };
+  return row(settings, ({ manner, basic, more, failingAttempts }, { input, callback, world }) => {
+    const options = more
+      ? { ...basic, ...restrained(basic?.concurrency ?? 1, more, world) }
+      : basic;
+    const { concurrency = 1, ordered = true, retry, timeoutMs, key, limiter } = options ?? {};
+    const { readAhead = concurrency > 1 ? 2 * concurrency : 1 } = options ?? {};
     const results = (seen: Seen) =>
       eachValue(seen.input, (value, index) => {
         if (delayFor(manner, value) > timeoutMs) throw 'TimeoutError';
         if (failingAttempts > (retry?.retries ?? 0)) throwIfDue(manner, value);
         return model(value, index);
       });
-    const holdsResults = concurrency > 1 && method.startsWith('map');
+    const holdsResults = (readAhead > 1 || !!limiter) && method.startsWith('map');
     const fn = callback(manner, answer, { concurrency, timeoutMs, failingAttempts, holdsResults });
     return {
       cascade: input[method](fn, options),
-      ...(ordered || concurrency === 1
+      ...(ordered || readAhead === 1
         ? { exactly: results }
         : { interleaves: (seen) => results(seen).map((item) => [item]) }),
-      promises: ({ trace }) => (retry ? {} : pausesAtOwnFailures(trace)),
-      ahead: concurrency === 1 ? 0 : method === 'filter' ? undefined : 2 * concurrency,
+      // A call that has begun to wait for one of these is under way.
+      promises: ({ trace }) => (retry || key || limiter ? {} : pausesAtOwnFailures(trace)),
+      ahead: readAhead === 1 ? 0 : method === 'filter' ? undefined : readAhead,
     };
   });
 }
@@ -98,6 +142,23 @@ export const OPERATORS: Record<string, Row> = {
   filter: calling('filter', mostly, (value) => (mostly(value) ? [ok(value)] : [])),
   tap: calling('tap', mostly, (value) => [ok(value)]),
 
+  mapLatest: row({ manner: manners }, ({ manner }, { input, callback }) => ({
+    cascade: input.mapLatest(
+      callback(manner, mapped, { concurrency: Infinity, outlivesCall: true }),
+    ),
+    promises({ input, output, drained }) {
+      const results = eachValue(successes(input), (value, index) => {
+        throwIfDue(manner, value);
+        return [ok(mapped(value, index))];
+      });
+      return {
+        'gives results in order': isSubsequence(successes(output), results),
+        'gives the last result, and every failure of its input':
+          !drained || isSubMultiset([...failures(input), ...results.slice(-1)], output),
+      };
+    },
+  })),
+
   scan: row({ manner: manners }, ({ manner }, { input, callback }) => {
     const add = callback(manner, hash);
     return {
@@ -109,6 +170,127 @@ export const OPERATORS: Record<string, Row> = {
       ahead: 0,
     };
   }),
+
+  scanWithNoStart: row({}, (_, { input }) => {
+    const add = (sum: unknown, value: unknown) => hash(sum) + hash(value);
+    return {
+      cascade: input.scan(add),
+      exactly({ input }) {
+        let sum: unknown;
+        return eachValue(input, (value, i) => [ok((sum = i ? add(sum, value) : value))]);
+      },
+      ahead: 0,
+    };
+  }),
+
+  unique: row({ max: oneOf(Infinity, 1, 3) }, ({ max }, { input }) => {
+    const key = (value: unknown) => hash(value) % 5;
+    return {
+      cascade: input.through(unique(key, { max })),
+      exactly({ input }) {
+        let recent: number[] = [];
+        return eachValue(input, (value) => {
+          const isNew = !recent.includes(key(value));
+          recent = [...recent.filter((other) => other !== key(value)), key(value)].slice(-max);
+          return isNew ? [ok(value)] : [];
+        });
+      },
+      ahead: 0,
+    };
+  }),
+
+  sliding: row({ size, step: size }, ({ size, step }, { input }) => ({
+    cascade: input.through(sliding(size, step)),
+    exactly: ({ input }) =>
+      eachValue(input, (_, i) => {
+        const from = i + 1 - size;
+        return from < 0 || from % step ? [] : [ok(valuesOf(input).slice(from, i + 1))];
+      }),
+    ahead: 0,
+  })),
+
+  delay: row({ ms }, ({ ms }, { input }) => ({
+    cascade: input.through(delay(ms)),
+    exactly: unchanged,
+    promises: ({ trace }) => ({
+      'gives each item when it is due': trace.given.every(
+        (at, i) => at.ms === Math.max(trace.inputs[0].given[i].ms + ms, trace.wantedSince(i).ms),
+      ),
+    }),
+  })),
+
+  expand: row(
+    { manner: manners, concurrency: size, more: restraints },
+    ({ manner, concurrency, more }, { input, callback, world }) => {
+      const options = restrained(concurrency, more, world);
+      const children = (item) => {
+        const depth = item?.depth ?? 0;
+        const child = (place: number) => ({ depth: depth + 1, path: [hash(item), place] });
+        return depth < 2 ? [0, 1].slice(hash(item) % 3).map(child) : [];
+      };
+      const visit = (item) => ({ value: [item], next: children(item) });
+      const walk = (seed: unknown) => {
+        const frontier = [seed];
+        const items: Item[] = [];
+        for (const item of frontier) {
+          const visited = () => (throwIfDue(manner, item), frontier.push(...children(item)));
+          items.push(...eachValue([ok(item)], () => (visited(), [ok([item])])));
+        }
+        return items;
+      };
+      const results = ({ input }: Seen) => eachValue(input, walk);
+      return {
+        cascade: expand(
+          input,
+          callback(manner, visit, { concurrency, holdsResults: true }),
+          options,
+        ),
+        ...(options.readAhead === 1
+          ? { exactly: results, ahead: 0 }
+          : { interleaves: (seen) => results(seen).map((item) => [item]) }),
+      };
+    },
+  ),
+
+  groupBy: row(
+    { keys: size, idleMs: oneOf(Infinity, 0, 4), use: oneOf('pass', 'take', 'wait', 'collect') },
+    ({ keys, idleMs, use }, { input, world }) => {
+      const key = (value: unknown) => hash(value) % keys;
+      const count = use === 'take' ? 2 : Infinity;
+      const uses = {
+        pass: (group: Cascade<unknown>) => group,
+        take: (group: Cascade<unknown>) => group.take(count),
+        wait: (group: Cascade<unknown>) =>
+          group.tap((value, _, { signal }) =>
+            world.delayed((hash(value) % 8) - 2, signal, () => {}),
+          ),
+        collect: (group: Cascade<unknown>) => group.collect(),
+      };
+      const kept = (items: Item[]) => {
+        let taken: number[] = [];
+        return items.filter((item) => {
+          if (item.ok) return (taken[key(item.value)] = (taken[key(item.value)] ?? 0) + 1) <= count;
+          return (taken = []);
+        });
+      };
+      const lane = (item: Item) => (item.ok ? key(item.value) : keys);
+      const failurePlaces = (items: Item[]) => failures(items).map((item) => items.indexOf(item));
+      return {
+        // Which values an early end drops would depend on the timing.
+        cascade: input.groupBy(key, uses[use], { idleMs: use === 'take' ? Infinity : idleMs }),
+        interleaves: ({ input }) =>
+          Array.from({ length: keys + 1 }, (_, n) =>
+            kept(input).filter((item) => lane(item) === n),
+          ),
+        promises: ({ input, output }) => ({
+          'keeps each failure between the values around it': failurePlaces(output).every(
+            (place, n) => place === failurePlaces(kept(input))[n],
+          ),
+        }),
+        holdsBack: use === 'collect',
+      };
+    },
+  ),
 
   distinct: row({}, (_, { input }) => ({
     cascade: input.distinct(alike),
@@ -143,20 +325,28 @@ export const OPERATORS: Record<string, Row> = {
     };
   }),
 
-  takeUntil: row({ trigger: triggers }, ({ trigger }, { input, world }) => {
+  takeUntil: row({ trigger: triggers, byPromise: fc.boolean() }, (settings, { input, world }) => {
+    const { trigger, byPromise } = settings;
     const stop = new AbortController();
+    let resolve = () => {};
+    const promise = new Promise<void>((given) => (resolve = given));
+    // A promise tells of its end a few microtasks late.
+    const scale = byPromise ? 'task' : 'order';
     let stopped = Infinity;
     world.signals.push(stop.signal);
     world.when(trigger, () => {
-      stopped = world.moment().order;
+      stopped = world.moment()[scale];
+      resolve();
       stop.abort('stopped');
     });
     return {
-      cascade: input.takeUntil(stop.signal),
+      cascade: input.takeUntil(byPromise ? promise : stop.signal),
       exactly: unchanged,
       endsEarly: () => stop.signal.aborted,
       promises: ({ trace }) => ({
-        'gives nothing after the stop': trace.given.every((at) => at.order < stopped),
+        'gives nothing after the stop': trace.given.every(
+          (at) => at[scale] <= Math.max(stopped, byPromise ? trace.opened.task : 0),
+        ),
       }),
       ahead: 0,
     };
@@ -188,9 +378,17 @@ export const OPERATORS: Record<string, Row> = {
     ahead: 0,
   })),
 
-  batch: row({ ms, size, byTest: fc.boolean() }, ({ ms, size, byTest }, { input }) => ({
-    cascade: input.batch(ms, byTest ? (batch) => batch.length >= size : size),
+  batch: row({ ms, size, by: oneOf('size', 'test', 'weight') }, ({ ms, size, by }, { input }) => ({
+    cascade: input.batch(
+      ms,
+      { size, test: (batch) => batch.length >= size, weight: { maxWeight: size, weigh } }[by],
+    ),
     promises({ input, output, drained, trace }) {
+      const weight = (from: number, to: number) =>
+        valuesOf(input.slice(from, to)).reduce(
+          (sum, v) => sum + (by === 'weight' ? weigh(v) : 1),
+          0,
+        );
       const flat = eachValue(output, (batch) => batch.map(ok));
       const source = trace.inputs[0];
       let from = 0;
@@ -200,20 +398,24 @@ export const OPERATORS: Record<string, Row> = {
         return item.ok ? [{ first, next: from, at: trace.given[i], i }] : [];
       });
       const due = (first: number) => source.given[first]?.ms + ms;
+      // A value that would break a batch begins the next only when that one has been taken.
+      const begun = (i: number) => (by === 'weight' && i ? trace.given[i - 1].ms : -Infinity);
       return {
         'keeps every item in order':
           isPrefix(flat, input) && (!drained || flat.length === input.length),
         'is never empty or too large': batches.every(
-          ({ first, next }) => next > first && next - first <= size,
+          ({ first, next }) => next === first + 1 || (next > first && weight(first, next) <= size),
         ),
         'leaves early only when full, before a failure or at the end': batches.every(
           ({ first, next, at }) =>
             at.ms >= due(first) ||
-            next - first === size ||
+            weight(first, next) >= size ||
+            weight(first, next + 1) > size ||
             (input[next] ? !input[next].ok : !!source.ended),
         ),
         'is late only for a busy consumer': batches.every(
-          ({ first, at, i }) => at.ms <= Math.max(due(first), trace.wantedSince(i).ms),
+          ({ first, at, i }) =>
+            at.ms <= Math.max(due(first), trace.wantedSince(i).ms, begun(i) + ms),
         ),
         'reads at most one batch and one item ahead': batches.every(
           ({ first, at }) => !(source.given[first + size + 1]?.order < at.order),
@@ -416,6 +618,20 @@ export const OPERATORS: Record<string, Row> = {
       ahead: 0,
     };
   }),
+
+  share: row(
+    { buffer: size },
+    ({ buffer }, { input, world }) => {
+      // Its source is a run of its own, with the default grace period.
+      world.graceMs = Math.min(world.graceMs, 100);
+      return {
+        cascade: input.through(share({ buffer })),
+        onOpen: (trace) => (trace.shared = true),
+        exactly: unchanged,
+      };
+    },
+    { shares: true },
+  ),
 
   pipeThrough: row({ web: fc.boolean() }, ({ web }, { input }) => {
     const create = (): any =>

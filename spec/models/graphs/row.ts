@@ -66,12 +66,14 @@ export interface Row {
   /** How many further graphs it takes: as inputs, or one as the pattern of its inners. */
   readonly others?: number;
   readonly nests?: boolean;
+  /** The streams in its input are no run's to release until one has reached it. */
+  readonly shares?: boolean;
 }
 
 export function row<S>(
   settings: { [K in keyof S]: fc.Arbitrary<S[K]> },
   build: (settings: S, parts: Parts) => Modelled,
-  shape?: Pick<Row, 'others' | 'nests'>,
+  shape?: Pick<Row, 'others' | 'nests' | 'shares'>,
 ): Row {
   return { settings: record(settings), build, ...shape };
 }

@@ -51,7 +51,7 @@ async function play(scenario: Scenario, clock: Clock, world: World, builder: Bui
   const controller = new AbortController();
   const { signal } = controller;
   const monitor = scenario.monitored ? new Monitor() : undefined;
-  const callback = (fn) => spyCallback(world, () => undefined, manner, fn);
+  const callback = (fn, limits?) => spyCallback(world, () => undefined, manner, fn, limits);
   const tools = { world, manner, count, callback, options: { signal, graceMs, monitor } };
   let root: Trace | undefined;
   let outcome: Item | undefined;
@@ -106,7 +106,11 @@ async function play(scenario: Scenario, clock: Clock, world: World, builder: Bui
     allowed.includes(actual),
     `the terminal gave ${actual}, not ${allowed.join(' or ')}`,
   );
-  world.require(root!.items.length <= (predicted?.taken ?? Infinity), 'the terminal read too far');
+  world.require(
+    terminal.readsAhead || root!.items.length <= (predicted?.taken ?? Infinity),
+    'the terminal read too far',
+  );
+  world.require(!world.limiter.running && !world.limiter.waiting, 'a permit was lost');
   for (const { what, done } of world.duties) {
     world.require(done === 1, `${what} was finished or closed ${done} times`);
   }

@@ -10,9 +10,10 @@ import {
   ok,
   pipe,
   range,
+  State,
 } from '../../../lib/index.js';
-import { between, oneOf } from '../support/property.js';
-import type { Item } from './items.js';
+import { between, oneIn, oneOf } from '../support/property.js';
+import { type Item, valuesOf } from './items.js';
 import { length, Play, type Script, scripts } from './play.js';
 import { type Modelled, type Parts, type Row, row } from './row.js';
 import { delays } from './world.js';
@@ -92,6 +93,33 @@ export const SOURCES: Record<string, Row> = {
       Cascade.from(() => values.map(promise)),
       values.map(ok),
     );
+  }),
+  promise: row({ length, delay: oneOf(-1, -4, 5), rejects: oneIn(4) }, (settings, parts) => {
+    const values = numbers(parts, settings.length);
+    const promise = parts.world.delayed(settings.delay, undefined, () =>
+      settings.rejects ? Promise.reject('no list') : values,
+    );
+    return fixed(
+      Cascade.from(promise as Promise<number[]>),
+      settings.rejects ? [err('no list')] : values.map(ok),
+    );
+  }),
+  State: row({ length: between(1, 6), everyMs: oneOf(0, 1, 5) }, ({ length, everyMs }, parts) => {
+    const values = numbers(parts, length);
+    const { world } = parts;
+    const state = new State(values[0]);
+    values.forEach((n, i) =>
+      world.clock.after(i * everyMs, () => world.intrude(() => state.set(n))),
+    );
+    return {
+      cascade: state,
+      picksFrom: () => values.map(ok),
+      mayRest: () => true,
+      promises: ({ trace, output, drained }) => ({
+        'never ends': !trace.ended,
+        'rests on the newest value': !drained || valuesOf(output).at(-1) === values.at(-1),
+      }),
+    };
   }),
   iterator: scripted((play) => Cascade.from(() => ({ [Symbol.iterator]: () => play.iterator() })), {
     adapt: synchronous,

@@ -5,9 +5,10 @@ import {
   ok,
   type RunOptions,
   toReadableStream,
+  toResponse,
   writeTo,
 } from '../../../lib/index.js';
-import { type Manner, plus, throwIfDue } from './callbacks.js';
+import { type Limits, type Manner, plus, throwIfDue } from './callbacks.js';
 import { eachValue, hash, type Item, labelOf, valuesOf } from './items.js';
 import type { World } from './world.js';
 
@@ -17,7 +18,10 @@ interface Tools {
   readonly manner: Manner;
   /** How many items a reader takes before it leaves. */
   readonly count: number;
-  readonly callback: (fn: (value: any) => any) => (value: any, index: number, context: any) => any;
+  readonly callback: (
+    fn: (value: any) => any,
+    limits?: Limits,
+  ) => (value: any, index: number, context: any) => any;
 }
 
 interface Terminal {
@@ -30,6 +34,8 @@ interface Terminal {
   calls?: boolean;
   /** It is a loop around a reader, and hears of an abort only at its next read. */
   reads?: boolean;
+  /** It may have read past the item at which it stops. */
+  readsAhead?: boolean;
   /** It takes failures as values. */
   resumes?: boolean;
 }
@@ -103,6 +109,38 @@ export const TERMINALS: Record<string, Terminal> = {
     },
     model: (values) => values,
     calls: true,
+  },
+  concurrentForEach: {
+    async run(c, { options, callback, count, world }) {
+      const concurrency = 1 + (count % 3);
+      const limiter = count % 2 ? world.limiter : undefined;
+      let sum = 0;
+      const add = callback((value) => (sum += hash(value)), { concurrency });
+      await c.forEach(add, {
+        ...options,
+        concurrency,
+        limiter,
+        key: (value) => hash(value) % count,
+      });
+      return sum;
+    },
+    model: (values) => values.reduce((sum, value) => sum + hash(value), 0),
+    calls: true,
+    readsAhead: true,
+  },
+  toResponse: {
+    async run(c, tools) {
+      const { body } = await toResponse(
+        c.map((value) => `${hash(value)}`),
+        tools.options,
+      );
+      return (await loop(body as any, tools)).map((bytes) =>
+        Number(Buffer.from(bytes as any).toString()),
+      );
+    },
+    model: (values) => values.map(hash),
+    stops: hasEnough,
+    reads: true,
   },
   iterate: {
     run: (c, tools) => loop(c.iterate(tools.options), tools),

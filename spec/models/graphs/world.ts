@@ -1,5 +1,6 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import fc from 'fast-check';
+import { Limiter } from '../../../lib/index.js';
 import { type Clock, microtasks } from '../support/clock.js';
 import { between, listOf, oneOf, record } from '../support/property.js';
 import type { Trace } from './trace.js';
@@ -49,6 +50,8 @@ export class World {
   /** Collected and not thrown, since the library would take an exception for a failure. */
   readonly violations: string[] = [];
   readonly signals: AbortSignal[] = [];
+  /** For all the stages that take one. */
+  readonly limiter = new Limiter({ concurrency: 2, rate: { cost: 6, perMs: 3 } });
   /** The errors that clean-up has thrown. */
   readonly breakages: { error: string; at: Moment; duty: Duty }[] = [];
   /** If set, all user code must run in the context that it has at the terminal's call. */

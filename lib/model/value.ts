@@ -4,8 +4,8 @@ import type { Awaitable } from './types.js';
 /**
  * A type with its own equality and copy. Primitives need neither.
  *
- * `distinct`, `latest` and `zipLatest` keep a `clone()` of such a value, so its producer may go on
- * changing the original.
+ * `distinct`, `latest`, `zipLatest` and `withLatest` keep a `clone()` of such a value, so its producer
+ * may go on changing the original.
  */
 export interface Value<T> {
   /** Whether `other` means the same as this value. */

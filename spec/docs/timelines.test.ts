@@ -1,5 +1,5 @@
 import { runInThisContext } from 'node:vm';
-import { interval } from '../../lib/index.js';
+import { delay, interval } from '../../lib/index.js';
 import { record, timeline } from '../support/sources.js';
 import { useVirtualTime } from '../support/time.js';
 import { textOf } from '../support/files.js';
@@ -20,6 +20,6 @@ test.each(rows)('the timeline of %s is what it does', async (call, drawing) => {
     Object.fromEntries(itemsOf(input)),
     input.indexOf('|') * MS_PER_CHARACTER,
   );
-  const apply = runInThisContext(`(source, interval) => source.${call}`);
-  expect(await record(apply(source, interval).map(String))).toEqual(itemsOf(drawing));
+  const apply = runInThisContext(`(source, interval, delay) => source.${call}`);
+  expect(await record(apply(source, interval, delay).map(String))).toEqual(itemsOf(drawing));
 });

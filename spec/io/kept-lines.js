@@ -25,6 +25,7 @@ const keep = (count) =>
     .through(lines())
     // The first line of every other chunk, which spans two, and one from the middle of the rest.
     .filter((_, index) => [0, 1.5 * LINES_IN_CHUNK].includes(index % (2 * LINES_IN_CHUNK)))
+    .take(count)
     .collect();
 
 await keep(10);

@@ -7,8 +7,8 @@ import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 
 const BUNDLES = [
-  { name: 'Cascade', exports: '{ Cascade }', target: 8_000 },
-  { name: 'everything', exports: '*', target: 14_000 },
+  { name: 'Cascade', exports: '{ Cascade }', target: 15_000 },
+  { name: 'everything', exports: '*' },
   { name: 'ok', exports: '{ ok }', target: 200 },
 ];
 
@@ -40,7 +40,7 @@ for (const { name, exports, target } of BUNDLES) {
   const size = sizeOf(exports);
   const ceiling = ceilings[name];
   if (typeof ceiling !== 'number') throw new Error(`${file} gives no ceiling for ${name}`);
-  printRow(name, size, target, size > target ? size - target : 'none', ceiling);
+  printRow(name, size, target ?? 'none', size > target ? size - target : 'none', ceiling);
   if (size > ceiling) {
     console.error(`${name} is over its ceiling by ${(size - ceiling).toLocaleString('en')}`);
     process.exitCode = 1;

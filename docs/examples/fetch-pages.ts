@@ -2,7 +2,8 @@
 // Usage: node --import tsx fetch-pages.ts <url> <output> <dead-letters>
 import { createWriteStream } from 'node:fs';
 import { appendFile, writeFile } from 'node:fs/promises';
-import { Cascade, type CallOptions, type Context, range, writeTo } from 'cascade-streams';
+import { Cascade, type CallOptions, type Context, Limiter, range, writeTo } from 'cascade-streams';
+import { HttpError, retry } from './http-retry.js';
 import { fieldOf, partsOf } from './json-text.js';
 
 const [url, output, deadLetters] = process.argv.slice(2);
@@ -15,31 +16,20 @@ interface Page {
   records: string[];
 }
 
-class HttpError extends Error {
-  constructor(readonly status: number) {
-    super(`HTTP ${status}`);
-  }
-}
-
-const isTransient = (error: unknown) =>
-  !(error instanceof HttpError) || error.status === 429 || error.status >= 500;
-
 const attempts: CallOptions = {
+  // Each attempt takes a permit. A rateLimit in front of the map would let retries through for free.
+  limiter: new Limiter({ rate: { calls: Number(RATE), perMs: Number(PER_MS) } }),
   timeoutMs: Number(TIMEOUT_MS),
-  retry: { retries: 3, when: isTransient },
+  retry,
 };
 
-// Each attempt takes a permit. A rateLimit in front of the map would let retries through for free.
-await using permits = range(Infinity).rateLimit(Number(RATE), Number(PER_MS)).open();
-
 async function fetchPage(page: number, _: number, { signal }: Context): Promise<Page> {
-  await permits.next(signal);
   const address = new URL(url);
   address.searchParams.set('page', String(page));
   const response = await fetch(address, { signal });
   // The body is read inside the attempt, so one that stalls or breaks off is retried as well.
   const bytes = await response.arrayBuffer();
-  if (!response.ok) throw new HttpError(response.status);
+  if (!response.ok) throw new HttpError(response);
   // `response.text()` would replace bytes that are not UTF-8, and say nothing.
   const body = new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   const { pageCount } = JSON.parse(body) as Page;

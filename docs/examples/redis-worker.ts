@@ -1,7 +1,7 @@
 // Moves entries from a Redis stream to PostgreSQL. Start as many as you like, on any machines.
 // Usage: REDIS_URL=… DATABASE_URL=… node --import tsx redis-worker.ts <stream> <worker-name>
 import { isUtf8 } from 'node:buffer';
-import { Cascade, type Context } from 'cascade-streams';
+import { Cascade, type Context, type FailureOrigin } from 'cascade-streams';
 import pg from 'pg';
 import { createClient, RESP_TYPES } from 'redis';
 
@@ -12,6 +12,7 @@ if (!REDIS_URL || !DATABASE_URL) throw new Error('Set REDIS_URL and DATABASE_URL
 
 const GROUP = 'archivers';
 const COUNT = 100;
+const WRITERS = 8;
 
 /** As Redis sends it: names and values in turn, which may be any bytes. */
 type Entry = [id: Buffer, fields: Buffer[]];
@@ -22,8 +23,7 @@ process.once('SIGTERM', () => {
   console.error('Draining.');
 });
 
-const db = new pg.Client(DATABASE_URL);
-await db.connect();
+const db = new pg.Pool({ connectionString: DATABASE_URL, max: WRITERS });
 const redis = await createClient({ url: REDIS_URL }).connect();
 // A blocking read holds up its connection, and acknowledgements must not wait behind it.
 const reader = await createClient({ url: REDIS_URL, RESP: 2 }).connect();
@@ -49,7 +49,14 @@ async function* deliveries({ signal }: Context): AsyncGenerator<Entry[]> {
   }
 }
 
-const ids = (entries: Entry[]) => entries.map(([id]) => String(id));
+const idOf = ([id]: Entry) => String(id);
+
+/** The value of its field `key`. An entry without one waits for no other. */
+function keyOf(entry: Entry): unknown {
+  const [, fields] = entry;
+  const value = fields.find((_, i) => i % 2 && String(fields[i - 1]) === 'key');
+  return value?.toString('latin1') ?? entry;
+}
 
 /** An object, or where that would lose something, an array of the names and values in base64. */
 function toJson([, fields]: Entry): string {
@@ -61,12 +68,26 @@ function toJson([, fields]: Entry): string {
 }
 
 /** An entry may be delivered twice, so writing it again must do nothing. */
-function write(entries: Entry[]) {
+function write(entry: Entry) {
   return db.query(
-    `INSERT INTO archive (stream, worker, id, message)
-     SELECT $1, $2, * FROM unnest($3::text[], $4::json[]) ON CONFLICT DO NOTHING`,
-    [stream, worker, ids(entries), entries.map(toJson)],
+    'INSERT INTO archive (stream, id, message, worker) VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING',
+    [stream, idOf(entry), toJson(entry), worker],
   );
+}
+
+const codeOf = (error: unknown) => (error instanceof pg.DatabaseError && error.code) || '';
+/** A deadlock, or a clash with another transaction. */
+const isTransient = (error: unknown) => codeOf(error).startsWith('40');
+/** The entry is at fault: bad data, a constraint, a size limit or a trigger's RAISE. */
+const isRefusal = (error: unknown) => /^(22|23|54|P0001)/.test(codeOf(error));
+
+/** Hands the entry on once its dead letter is stored, so that it is acknowledged like any other. */
+async function setAside(error: unknown, { input }: FailureOrigin): Promise<Entry[]> {
+  if (!isRefusal(error)) throw error;
+  const entry = input as Entry;
+  const letter = { id: idOf(entry), message: toJson(entry), error: (error as Error).message };
+  await redis.xAdd(`${stream}:dead`, '*', letter);
+  return [entry];
 }
 
 try {
@@ -74,7 +95,8 @@ try {
   await db.query(`
     SELECT pg_advisory_xact_lock(hashtext('archive'));
     CREATE TABLE IF NOT EXISTS archive (
-      stream text, id text, message json, worker text, PRIMARY KEY (stream, id))`);
+      stream text, id text, message json, worker text, position bigserial,
+      PRIMARY KEY (stream, id))`);
   await redis.xGroupCreate(stream, GROUP, '0', { MKSTREAM: true }).catch((error: Error) => {
     if (!error.message.startsWith('BUSYGROUP')) throw error;
   });
@@ -83,9 +105,16 @@ try {
   await Cascade.from(deliveries)
     .takeUntil(stop.signal)
     .flatten()
+    .tap(write, {
+      concurrency: WRITERS,
+      key: keyOf,
+      readAhead: 2 * COUNT,
+      ordered: false,
+      retry: { retries: 5, when: isTransient },
+    })
+    .recover(setAside)
     .batch(200, COUNT)
-    .tap(write)
-    .forEach((entries) => redis.xAck(stream, GROUP, ids(entries)));
+    .forEach((entries) => redis.xAck(stream, GROUP, entries.map(idOf)));
 } finally {
   reader.destroy();
   redis.destroy();

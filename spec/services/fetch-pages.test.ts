@@ -158,12 +158,37 @@ test('a stalled request is hung up on while the program goes on', async () => {
   expect(result).toEqual({ records: pages.flat(), dead: [], status: 0 });
 });
 
-test('retries count against the rate limit', async () => {
-  const api = await servePages(pagesOf(3), (page) => (page ? status(429) : ok));
+/** Answers as `answer` does, and notes when. */
+const noting =
+  (times: number[], answer: Answer): Answer =>
+  (response, body) => {
+    times.push(performance.now());
+    answer(response, body);
+  };
 
-  // Nine attempts, and permits for five in this hour.
-  const { dead } = await copy(api.url, { RATE: '5', PER_MS: '3600000', TIMEOUT_MS: '2000' });
+test('retries count against the rate limit, and the wait for a permit is no timeout', async () => {
+  const times: number[] = [];
+  const pages = pagesOf(2);
+  const api = await servePages(pages, (page, attempt) =>
+    noting(times, page && !attempt ? status(500) : ok),
+  );
 
-  expect(api.requests.reduce((sum, count) => sum + count)).toBe(5);
-  expect(dead.map(({ page }) => page)).toEqual([1, 2]);
+  const started = performance.now();
+  const result = await copy(api.url, { RATE: '2', PER_MS: '6000', TIMEOUT_MS: '3000' });
+
+  expect(result).toEqual({ records: pages.flat(), dead: [], status: 0 });
+  expect(api.requests).toEqual([1, 2]);
+  expect(times[2] - started).toBeGreaterThanOrEqual(6000);
+});
+
+test('Retry-After is followed, unless it asks for hours', async () => {
+  const times: number[] = [];
+  const busy = (seconds: number) => status(429, { 'retry-after': seconds });
+  const api = await servePages(pagesOf(2), (page, attempt) =>
+    page ? busy(7200) : noting(times, attempt ? ok : busy(1)),
+  );
+
+  expect((await copy(api.url)).dead).toEqual([{ page: 1, error: 'Error: HTTP 429' }]);
+  expect(api.requests).toEqual([2, 1]);
+  expect(times[1] - times[0]).toBeGreaterThanOrEqual(990);
 });

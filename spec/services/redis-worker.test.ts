@@ -24,12 +24,13 @@ async function join(name: string) {
 const age = (name: string, ids: string[]) =>
   redis.client.xClaimJustId(STREAM, GROUP, name, 0, ids, { IDLE: 2 * HOUR });
 
-const entry = (n: number) => ({ id: `${n}-0`, message: { order: `${n}` } });
+const entry = (n: number, key = 'tea') => ({ id: `${n}-0`, message: { key, order: `${n}` } });
+const entries = (first: number, last: number, keyOf?: (n: number) => string) =>
+  sequence(first, last).map((n) => entry(n, keyOf?.(n)));
 
-async function publish(first: number, last: number) {
+async function publish(first: number, last: number, keyOf?: (n: number) => string) {
   const transaction = redis.client.multi();
-  for (const { id, message } of sequence(first, last).map(entry))
-    transaction.xAdd(STREAM, id, message);
+  for (const { id, message } of entries(first, last, keyOf)) transaction.xAdd(STREAM, id, message);
   await transaction.exec();
 }
 
@@ -43,20 +44,38 @@ const unacknowledged = async () => (await redis.client.xPending(STREAM, GROUP)).
 const archived = () =>
   db.query("SELECT id, message FROM archive ORDER BY split_part(id, '-', 1)::int");
 
-/** Stops a worker inside its first INSERT, after 49 rows of 100, with half its next batch read. */
-async function stuckInBatch(name: string) {
+/** The entries of one key, in the order in which they were written. */
+const writtenFor = (key: string) =>
+  db.query("SELECT id, message FROM archive WHERE message->>'key' = $1 ORDER BY position", [key]);
+
+/** Makes the first `times` writes of an entry fail with this condition. */
+const failWrites = (id: string, condition: string, times: number) =>
+  db.query(`
+    CREATE SEQUENCE tries;
+    CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+      IF nextval('tries') <= ${times} THEN RAISE ${condition}; END IF;
+      RETURN NEW;
+    END $$;
+    CREATE TRIGGER fail BEFORE INSERT ON archive FOR EACH ROW
+      WHEN (NEW.id = '${id}') EXECUTE FUNCTION fail()`);
+
+const deadLetters = async () =>
+  (await redis.client.xRange(`${STREAM}:dead`, '-', '+')).map(({ message }) => ({ ...message }));
+
+/** Stops a worker inside its 50th INSERT, with 100 more entries of the same key read. */
+async function stuckInWrite(name: string) {
   const worker = await join(name);
   const obstacle = await db.obstruct('INSERT INTO archive VALUES ($1, $2)', [STREAM, '50-0']);
   await publish(1, 150);
   const backend = await obstacle.blocked();
-  await until(async () => (await pendingFor(name)).length === 150);
+  await until(async () => (await pendingFor(name)).length === 101);
   // Once it waits for more, it has taken in all that Redis sent.
   await until(async () => String(await redis.client.info('clients')).includes('blocked_clients:1'));
   return { worker, obstacle, backend, held: await pendingFor(name) };
 }
 
-test('the entries of a worker killed in the middle of a batch are claimed by the others', async () => {
-  const { worker, obstacle, backend, held } = await stuckInBatch('victim');
+test('the entries of a worker killed in the middle of a write are claimed by the others', async () => {
+  const { worker, obstacle, backend, held } = await stuckInWrite('victim');
   const others = await Promise.all([join('second'), join('third')]);
 
   expect((await worker.stop('SIGKILL')).status).toBe('SIGKILL');
@@ -67,63 +86,128 @@ test('the entries of a worker killed in the middle of a batch are claimed by the
   );
   await obstacle.release();
   await publish(151, 2000);
-  await until(async () => (await archived()).length >= 1850);
-  expect(await archived()).toEqual(sequence(151, 2000).map(entry));
+  await until(async () => (await archived()).length >= 1899);
+  expect(await archived()).toEqual([...entries(1, 49), ...entries(151, 2000)]);
   expect(await pendingFor('victim')).toEqual(held);
 
   await age('victim', held);
   await until(async () => (await unacknowledged()) === 0);
 
-  expect(await archived()).toEqual(sequence(1, 2000).map(entry));
-  expect(await db.query("SELECT id FROM archive WHERE worker = 'victim'")).toEqual([]);
+  expect(await archived()).toEqual(entries(1, 2000));
+  expect(await db.query("SELECT id FROM archive WHERE worker = 'victim'")).toHaveLength(49);
   for (const other of others) {
     expect(await other.stop('SIGTERM')).toMatchObject({ status: 0, stderr: 'Draining.\n' });
   }
 });
 
-test('a batch that was written but never acknowledged is not written twice', async () => {
-  const { worker, obstacle, held } = await stuckInBatch('victim');
+test('an entry that was written but never acknowledged is not written twice', async () => {
+  const { worker, obstacle, held } = await stuckInWrite('victim');
   await worker.stop('SIGKILL');
   await obstacle.release();
-  await until(async () => (await archived()).length > 0);
+  await until(async () => (await archived()).length === 50);
   expect(await pendingFor('victim')).toEqual(held);
 
   await age('victim', held);
   await join('heir');
   await until(async () => (await unacknowledged()) === 0);
 
-  expect(await archived()).toEqual(sequence(1, 150).map(entry));
+  expect(await archived()).toEqual(entries(1, 150));
   expect(await db.query('SELECT worker, count(*)::int FROM archive GROUP BY 1 ORDER BY 1')).toEqual(
     [
-      { worker: 'heir', count: 50 },
-      { worker: 'victim', count: 100 },
+      { worker: 'heir', count: 100 },
+      { worker: 'victim', count: 50 },
     ],
   );
 });
 
-test('on SIGTERM a worker writes and acknowledges the batches that it holds', async () => {
-  const { worker, obstacle } = await stuckInBatch('leaver');
+test('on SIGTERM a worker writes and acknowledges the entries that it holds', async () => {
+  const { worker, obstacle } = await stuckInWrite('leaver');
 
   worker.process.kill('SIGTERM');
   await worker.prints('Draining.');
   await obstacle.release();
 
   expect(await worker.exit).toMatchObject({ status: 0, stderr: 'Draining.\n' });
-  expect(await archived()).toEqual(sequence(1, 150).map(entry));
+  expect(await archived()).toEqual(entries(1, 150));
   expect(await unacknowledged()).toBe(0);
 });
 
-test('a batch that the database refuses ends the worker and is not acknowledged', async () => {
+test('other keys pass an entry that is stuck, and its own key waits for it', async () => {
+  const keyOf = (n: number) => `user ${n % 20}`;
+  const ofKey = (key: string) => entries(1, 1000, keyOf).filter((e) => e.message.key === key);
+  await join('worker');
+  const obstacle = await db.obstruct('INSERT INTO archive VALUES ($1, $2)', [STREAM, '21-0']);
+
+  await publish(1, 1000, keyOf);
+  await until(async () => (await archived()).length >= 951);
+  expect(await writtenFor('user 1')).toEqual([entry(1, 'user 1')]);
+  await obstacle.release();
+  await until(async () => (await unacknowledged()) === 0);
+
+  for (const key of sequence(0, 19).map(keyOf)) expect(await writtenFor(key)).toEqual(ofKey(key));
+});
+
+test('entries without a key do not wait for each other', async () => {
+  await join('worker');
+  await db.obstruct('INSERT INTO archive VALUES ($1, $2)', [STREAM, '1-0']);
+
+  for (const id of ['1-0', '2-0']) await redis.client.xAdd(STREAM, id, { name: 'key', a: 'b' });
+  await until(async () => (await archived()).length > 0);
+
+  expect(await archived()).toMatchObject([{ id: '2-0' }]);
+});
+
+test('a write that is tried again keeps its place in the order of its key', async () => {
+  await join('worker');
+  await failWrites('2-0', 'deadlock_detected', 2);
+
+  await publish(1, 5);
+  await until(async () => (await archived()).length >= 5);
+
+  expect(await writtenFor('tea')).toEqual(entries(1, 5));
+});
+
+test('an entry that the database always refuses is a dead letter, and the worker goes on', async () => {
   const worker = await join('unlucky');
   await db.query("ALTER TABLE archive ADD CONSTRAINT refusal CHECK (id <> '2-0')");
 
   await publish(1, 3);
+  await until(async () => (await archived()).length >= 2 && (await unacknowledged()) === 0);
+
+  expect(await writtenFor('tea')).toEqual([entry(1), entry(3)]);
+  expect(await deadLetters()).toEqual([
+    { id: '2-0', message: '{"key":"tea","order":"2"}', error: expect.stringContaining('refusal') },
+  ]);
+  expect(await worker.stop('SIGTERM')).toMatchObject({ status: 0 });
+});
+
+test('a fault of the database ends the worker before a later entry of the key is written', async () => {
+  const worker = await join('unlucky');
+  await failWrites('2-0', 'disk_full', 1);
+
+  await publish(1, 4);
 
   expect(await worker.exit).toMatchObject({
     status: 1,
-    stderr: expect.stringContaining('refusal'),
+    stderr: expect.stringContaining('disk_full'),
   });
-  expect(await pendingFor('unlucky')).toEqual(['1-0', '2-0', '3-0']);
+  expect(await archived()).toEqual([entry(1)]);
+  expect(await pendingFor('unlucky')).toEqual(['2-0', '3-0', '4-0']);
+  expect(await deadLetters()).toEqual([]);
+});
+
+test('an entry whose dead letter cannot be stored is not acknowledged', async () => {
+  const worker = await join('unlucky');
+  await failWrites('1-0', 'check_violation', 1);
+  await redis.client.set(`${STREAM}:dead`, 'not a stream');
+
+  await publish(1, 1);
+
+  expect(await worker.exit).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('WRONGTYPE'),
+  });
+  expect(await pendingFor('unlucky')).toEqual(['1-0']);
 });
 
 const bytes = (text: string) => Buffer.from(text, 'latin1');
@@ -166,5 +250,5 @@ test('workers that start together share a backlog that is older than their group
   await Promise.all(['first', 'second', 'third'].map(join));
   await until(async () => (await archived()).length >= 1000 && (await unacknowledged()) === 0);
 
-  expect(await archived()).toEqual(sequence(1, 1000).map(entry));
+  expect(await archived()).toEqual(entries(1, 1000));
 });

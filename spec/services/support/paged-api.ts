@@ -8,9 +8,9 @@ const half = (body: string) => body.slice(0, body.length / 2);
 
 export const ok: Answer = (response, body) => response.end(body);
 export const status =
-  (code: number): Answer =>
+  (code: number, headers = {}): Answer =>
   (response) =>
-    response.writeHead(code).end();
+    response.writeHead(code, headers).end();
 export const stall: Answer = () => {};
 export const stallInBody: Answer = (response, body) => response.write(half(body));
 export const drop: Answer = (response) => response.destroy();

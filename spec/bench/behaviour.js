@@ -1,47 +1,9 @@
-// Puts the same questions to Cascade and to three peers, each in a process of its own.
+// Puts the same questions to Cascade and to its peers, each in a process of its own.
 // Usage: node behaviour.js
-import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import * as ix from 'ix/asynciterable';
-import * as ixOps from 'ix/asynciterable/operators';
-import * as rx from 'rxjs';
-import { Cascade } from '../../dist/esm/index.js';
 import { answer, inChild } from './child.js';
+import { ignore, LIBRARIES } from './idioms.js';
 import { heading, row } from './table.js';
-
-/** Each library's own way to do a few things. `each` resolves or rejects when it has stopped. */
-const LIBRARIES = {
-  Cascade: {
-    each: (source, fn, signal) => Cascade.from(source).forEach(fn, signal),
-    firstOfMerge: (a, b) => Cascade.from(a).merge(b).first(),
-    pairs: (source, fn) => Cascade.from(source).batch(1000, 2).forEach(fn),
-  },
-  RxJS: {
-    each: (source, fn, signal) =>
-      rx.lastValueFrom(
-        rx.from(source).pipe(
-          rx.concatMap((n) => (fn === ignore ? [n] : fn(n))),
-          rx.takeUntil(rx.fromEvent(signal, 'abort')),
-        ),
-      ),
-    firstOfMerge: (a, b) => rx.firstValueFrom(rx.merge(a, b)),
-    pairs: (source, fn) =>
-      rx
-        .from(source)
-        .pipe(rx.bufferTime(1000, null, 2))
-        .forEach(fn),
-  },
-  IxJS: {
-    each: (source, fn, signal) => ix.from(source).forEach(fn, undefined, signal),
-    firstOfMerge: (a, b) => ix.first(ix.merge(ix.from(a), ix.from(b))),
-    pairs: (source, fn) => ix.from(source).pipe(ixOps.bufferCountOrTime(2, 1000)).forEach(fn),
-  },
-  'Node streams': {
-    each: (source, fn, signal) => Readable.from(source).forEach(fn, { signal }),
-  },
-};
-
-function ignore() {}
 
 /** Counts to `count`, and then does what `last` says. */
 function numbers(count, last = async () => {}, everyMs = 0) {
@@ -60,6 +22,19 @@ function numbers(count, last = async () => {}, everyMs = 0) {
 
 const settles = (promise) =>
   Promise.race([promise.catch(ignore).then(() => true), sleep(1000, false)]);
+
+/** Calls that take a moment, and the most that ran at once. */
+function calls(wait = () => sleep(1)) {
+  let running = 0;
+  const state = { peak: 0, finished: [] };
+  async function call(n) {
+    state.peak = Math.max(state.peak, ++running);
+    await wait(n);
+    state.finished.push(n);
+    running--;
+  }
+  return Object.assign(state, { call });
+}
 
 const QUESTIONS = {
   async 'A slow consumer holds the source back'({ each }) {
@@ -94,6 +69,48 @@ const QUESTIONS = {
       ),
     );
     return seen.length === 3;
+  },
+  async 'Order for each key, 8 calls at once, no deadlock'({ byKey }) {
+    if (!byKey) return null;
+    // Clumps of three, of which the first is the slowest, so that order is no accident.
+    const keyOf = (n) => Math.floor(n / 3) % 20;
+    const work = calls((n) => sleep(n % 3 ? 1 : 5));
+    await Promise.race([byKey(numbers(600).source, keyOf, work.call, 8), sleep(4000)]);
+    const isInTurn = (n, at, all) => all.slice(0, at).every((m) => keyOf(m) !== keyOf(n) || m < n);
+    return work.finished.length === 600 && work.finished.every(isInTurn) && work.peak === 8;
+  },
+  async 'With keys, slow calls hold the source back'({ byKey }) {
+    if (!byKey) return null;
+    const input = numbers(10_000);
+    void byKey(input.source, (n) => n % 20, calls(() => sleep(1000)).call, 8);
+    await sleep(200);
+    return input.read < 100;
+  },
+  async 'Other keys pass a call that is stuck'({ byKey }) {
+    if (!byKey) return null;
+    const work = calls((n) => sleep(n ? 1 : 9000));
+    void byKey(numbers(200).source, (n) => n % 50, work.call, 8);
+    await sleep(1000);
+    return work.finished.filter((n) => n % 50).length === 196;
+  },
+  async 'Retries count against a rate limit'({ withinRate }) {
+    if (!withinRate) return null;
+    const times = [];
+    const failed = new Set();
+    async function failOnce(n) {
+      times.push(performance.now());
+      if (failed.size < failed.add(n).size) throw new Error();
+    }
+    await withinRate(numbers(10).source, failOnce, 5, 200);
+    // A tenth of the window is allowed for the gap between a library's clock and this one.
+    return times.length === 20 && times.slice(5).every((at, i) => at - times[i] >= 180);
+  },
+  async 'A recursive walk runs 8 calls at once, no more'({ walk }) {
+    if (!walk) return null;
+    const work = calls();
+    const childrenOf = (n) => (n < 85 ? [1, 2, 3, 4].map((i) => 4 * n + i) : []);
+    await walk(0, (n) => work.call(n).then(() => childrenOf(n)), 8);
+    return work.finished.length === 341 && work.peak === 8;
   },
 };
 

@@ -1,0 +1,1 @@
+export const describeSeries = ({ status, value }) => `${status} [${value}]`;

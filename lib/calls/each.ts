@@ -19,7 +19,13 @@ export type Keeps = 'results' | 'values' | 'nothing';
 
 /** A stage that runs one call at a time has no use for a key, but a key that throws still counts. */
 export function inSequence<T, R>(fn: Callback<T, R>, { key }: Plan<T>): Callback<T, R> {
-  return key ? (value, index, context) => (key(value), fn(value, index, context)) : fn;
+  if (!key) return fn;
+  return (value, index, context) => {
+    key(value);
+    const { scope } = context as Call;
+    if (scope?.closed) throw scope.reason;
+    return fn(value, index, context);
+  };
 }
 
 /** Calls `fn` for each value that `produce` gives, as many at once as `plan` allows. */

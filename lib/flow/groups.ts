@@ -51,6 +51,8 @@ export function deal<T, U>(
   /** Time in which the input was paused, which is not idle time. */
   let pausedMs = 0;
   let pause: Wait;
+  /** When the newest value came, less the pauses before it. It may wait before it is dealt. */
+  let arrivedAt = 0;
 
   const open = (key: unknown, previous: Wait): Group<T> => {
     let cancelTimer: Cancel = noop;
@@ -109,7 +111,7 @@ export function deal<T, U>(
       if (count >= maxGroups) return overflow(value);
       group = open(key, group?.done);
     }
-    if (idleMs < Infinity) group.lastValueAt = now() - pausedMs;
+    group.lastValueAt = arrivedAt;
     const { queue } = group;
     let full: Wait;
     if (!queue) merger.dropped++;
@@ -127,6 +129,7 @@ export function deal<T, U>(
   };
   const guarded = merger.guard(push);
   const timed = (value: T): Wait => {
+    arrivedAt = now() - pausedMs;
     const wait = guarded(value);
     const since = wait ? now() : 0;
     return (pause = wait?.then(() => {

@@ -161,8 +161,9 @@ export class Limiter {
     };
     const place = this.#waiters.push(permit);
     this.#serve();
-    // Also behind calls that have their permits, and have yet to start.
-    if (permit.state === 'waiting' || this.#asleep) {
+    // Also behind calls that have their permits, and have yet to start. A caller that has just
+    // been aborted, by its own `cost` function, is withdrawn here.
+    if (permit.state === 'waiting' || this.#asleep || caller.closed) {
       const waited = probe?.limited();
       let detach: Cancel = noop;
       this.#asleep++;

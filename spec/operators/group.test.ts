@@ -13,6 +13,43 @@ test('chunk and batch hand on what they hold before a failure, and never an empt
   expect(await outcomes(items.batch(50, 2))).toEqual(expected);
 });
 
+describe('batch by weight', () => {
+  const byValue = { maxWeight: 10, weigh: (n: number) => n };
+
+  test('begins the next batch with the value that would break it, and sends a heavy one alone', async () => {
+    const weigh = jest.fn(byValue.weigh);
+    const batches = Cascade.of(4, 5, 2, 30, 0, 1).batch(50, { maxWeight: 10, weigh });
+    expect(await batches.collect()).toEqual([[4, 5], [2], [30], [0, 1]]);
+    expect(weigh.mock.calls).toEqual([[4], [5], [2], [30], [0], [1]]);
+  });
+
+  test('leaves at once at exactly maxWeight or at its size, and otherwise after maxWaitMs', async () => {
+    const numbers = timeline({ 1: 4, 2: 6, 3: 0, 4: 0, 5: 0, 6: 9, 7: 2 }, 99);
+    expect(await record(numbers.batch(50, { ...byValue, size: 3 }))).toEqual([
+      [2, [4, 6]],
+      [5, [0, 0, 0]],
+      [7, [9]],
+      [57, [2]],
+    ]);
+  });
+
+  test('never passes maxWeight while it fills up behind a busy consumer', async () => {
+    const numbers = timeline({ 1: 10, 2: 4, 20: 4, 30: 4, 40: 4 });
+    const batches = await record(numbers.batch(5, byValue), 100);
+    expect(batches.map(([, batch]) => batch)).toEqual([[10], [4, 4], [4, 4]]);
+  });
+
+  test('puts a failure in the place of a value that cannot be weighed', async () => {
+    expect(await outcomes(Cascade.of(1, -1, 2, Infinity, 3).batch(50, byValue))).toEqual([
+      [1],
+      named('RangeError'),
+      [2],
+      named('RangeError'),
+      [3],
+    ]);
+  });
+});
+
 describe('batch', () => {
   test('leaves when full, maxWaitMs after its first value, or at the end', async () => {
     const letters = timeline({ 10: 'a', 40: 'b', 100: 'c', 101: 'd', 102: 'e', 140: 'f' }, 170);

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import type { Context } from '../../../lib/index.js';
-import { between, oneOf, record } from '../support/property.js';
+import { between, type Drawn, oneOf, record } from '../support/property.js';
 import { hash } from './items.js';
 import type { Trace } from './trace.js';
 import { delays, type World } from './world.js';
@@ -36,7 +36,7 @@ export const restraints = record({
   further: oneOf(0, 1, 5),
   limited: fc.boolean(),
 });
-export type Restraints = typeof restraints extends fc.Arbitrary<infer R> ? R : never;
+export type Restraints = Drawn<typeof restraints>;
 
 /** `restraints` as the options of a stage. */
 export function restrained(concurrency: number, settings: Restraints, world: World) {

@@ -62,10 +62,18 @@ export class Clock {
     }
   }
 
-  /** Moves from timer to timer until none is left. */
-  async exhaust() {
-    await this.idle();
-    for (let timer; (timer = this.#timers.shift()); await this.idle()) {
+  /**
+   * Moves from timer to timer until none is left.
+   *
+   * @param atRest Called whenever only time can bring something new, with the time at which it will.
+   */
+  async exhaust(atRest?: (until: number) => void) {
+    for (;;) {
+      await this.idle();
+      const until = this.#timers[0]?.at ?? Infinity;
+      if (until > this.now) atRest?.(until);
+      const timer = this.#timers.shift();
+      if (!timer) return;
       this.now = timer.at;
       timer.fire();
     }

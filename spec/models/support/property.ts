@@ -18,6 +18,9 @@ export function forAll<T>(
   });
 }
 
+/** The type of what an arbitrary gives. */
+export type Drawn<A> = A extends fc.Arbitrary<infer T> ? T : never;
+
 /** A plain object, so that a printed case can be pasted back as it is. */
 export function record<T>(fields: { [K in keyof T]: fc.Arbitrary<T[K]> }) {
   return fc.record(fields, { noNullPrototype: true }) as fc.Arbitrary<T>;

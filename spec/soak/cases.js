@@ -2,20 +2,28 @@
 // It awaits `tick` once for each, which is where the heap is measured.
 import { EventEmitter, getEventListeners } from 'node:events';
 import { PassThrough, Writable } from 'node:stream';
-import { setImmediate as turn } from 'node:timers/promises';
+import { setTimeout as sleep, setImmediate as turn } from 'node:timers/promises';
 import {
   Cascade,
+  delay,
+  expand,
   FanOut,
   fromEvent,
   fromStreamer,
   Leaser,
+  Limiter,
   lines,
   merge,
   Monitor,
   pipe,
   pipeThrough,
   range,
+  share,
+  sliding,
+  State,
   toReadableStream,
+  toStore,
+  unique,
   writeTo,
 } from 'cascade-streams';
 
@@ -79,6 +87,7 @@ function runs(run, atOnce = 1) {
   };
 }
 
+const same = (n) => n;
 const refuseOdd = (n) => {
   if (n % 2) throw n;
   return n;
@@ -96,6 +105,25 @@ export const ITEM_CASES = {
     ordered: false,
   }),
   'map with attempts': lossless((s) => s.map((n) => n, { retry: 1, timeoutMs: 60_000 })),
+  'keys that come and go': lossless((s) =>
+    s.map(async (n) => n, { concurrency: 8, key: (n) => n >> 1 }),
+  ),
+  'map with a Limiter': lossless((s) => {
+    const limiter = new Limiter({ concurrency: 4, rate: { calls: 1000, perMs: 1 } });
+    return s.map(async (n) => n, { concurrency: 8, limiter });
+  }),
+  'forEach with keys': everyItem(
+    (s, add) => s.forEach(async (n) => add(n), { concurrency: 8, key: (n) => n % 5 }),
+    { ordered: false },
+  ),
+  'groupBy with lasting groups': lossless((s) => s.groupBy((n) => n % 100, same), {
+    ordered: false,
+  }),
+  'a chain of pages in expand': (n, tick) =>
+    lossless(() => {
+      const visit = async (page) => (await tick(), { value: page, next: [page + 1] });
+      return expand([0], visit, { concurrency: 4 }).take(n);
+    })(n, tick),
   'failures through junctions': lossless((s) =>
     s
       .map(refuseOdd, { concurrency: 4 })
@@ -103,6 +131,18 @@ export const ITEM_CASES = {
       .recover((n) => [n]),
   ),
   batch: lossless((s) => s.batch(1000, 10).flatten()),
+  'batch by weight': lossless((s) =>
+    s.batch(1000, { maxWeight: 25, weigh: (n) => n % 7 }).flatten(),
+  ),
+  'sliding and unique': lossless((s) =>
+    s
+      .through(sliding(1))
+      .flatten()
+      .through(unique(same, { max: 100 })),
+  ),
+  delay: lossless((s) => s.through(delay(0))),
+  withLatest: lossless((s) => s.withLatest(new State(0), same)),
+  share: lossless((s) => s.through(share({ replay: 4 }))),
   'merge beside an idle input': lossless((s, n) => merge(s, pipe()[1]).take(n)),
   merge: everyItem(
     (s, add, n) => merge(s.take(Math.ceil(n / 2)), range(Math.ceil(n / 2), n)).forEach(add),
@@ -114,6 +154,10 @@ export const ITEM_CASES = {
   'concurrent flatMap': lossless((s) => s.flatMap(async (n) => [n], { concurrency: 8 }), {
     ordered: false,
   }),
+  'ordered flatMap': lossless((s) =>
+    s.flatMap(async (n) => [n], { concurrency: 8, ordered: true }),
+  ),
+  mapLatest: lossy((s) => s.mapLatest(async (n) => n)),
   flatMapLatest: lossy((s) => s.flatMapLatest((n) => [n])),
   'flatMapLatest of slow inners': lossy((s) => s.flatMapLatest(async (n) => [n])),
   buffer: lossless((s) => s.buffer(64)),
@@ -187,7 +231,31 @@ export const ITEM_CASES = {
 
 const endless = new FanOut(range(Infinity), { autoClose: false });
 
+const state = new State(0);
+const store = toStore(state.through(share()), 0);
+const taken = new Limiter({ concurrency: 1 });
+void taken.run(() => new Promise(() => {}));
+
 export const RUN_CASES = {
+  // The pause keeps the number of groups that are open at once the same on any machine.
+  'groups that come and go': lossless(
+    (s) => s.tap((n) => n % 100 || sleep(2)).groupBy(same, same, { idleMs: 1 }),
+    { ordered: false },
+  ),
+  'calls that give up on a Limiter': runs((n) => {
+    const controller = new AbortController();
+    const call = taken.run(same, { signal: controller.signal }).catch(same);
+    controller.abort(n);
+    return call;
+  }),
+  'restarts of a store over a share': runs(async (n) => {
+    state.set(n);
+    const unsubscribe = store.subscribe(() => {});
+    while (store.get().value !== n) await turn();
+    unsubscribe();
+    await turn();
+    return store.get().value;
+  }),
   'runs in turn': runs((n, signal) => Cascade.of(n).one(signal)),
   'runs at once': runs(
     (n, signal) =>

@@ -34,6 +34,7 @@ export class Encoding {
   /** For UTF-8 lines that come whole. In Node, a decoder that has streamed once stays slower. */
   readonly #whole: Decoder | undefined;
   #streaming: Decoder;
+  #wasAscii = true;
 
   /** Throws a `RangeError` for a label that the host does not know. */
   constructor(label: string) {
@@ -57,9 +58,16 @@ export class Encoding {
 
   /** Decodes whole lines at once. Nothing, unless they are valid UTF-8. */
   decodeLines(bytes: Uint8Array): string | undefined {
+    if (!this.#whole) return undefined;
     try {
-      return this.#whole?.decode(bytes);
+      // Node 20 is quickest at ASCII with the one decoder, and at anything else with the other.
+      const text = this.#wasAscii
+        ? this.#whole.decode(bytes)
+        : this.#streaming.decode(bytes, { stream: true });
+      this.#wasAscii = text.length === bytes.length;
+      return text;
     } catch {
+      this.reset();
       return undefined;
     }
   }

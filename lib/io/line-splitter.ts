@@ -146,11 +146,11 @@ export class LineSplitter {
     const text = isText
       ? copy(data.slice(0, length))
       : this.#encoding.decodeLines(data.subarray(0, length));
-    if (text === undefined || (!this.#declared && text.includes('\0'))) return undefined;
-    const lines = text.split(text.includes('\r') ? /\r\n?|\n/ : '\n');
-    lines.pop();
-    const maxLength = this.#maxLength;
-    if (text.length > maxLength && lines.some((line) => line.length > maxLength)) return undefined;
+    if (text === undefined) return undefined;
+    const lines = linesOf(text);
+    for (const line of lines) {
+      if (line.length > this.#maxLength || (!this.#declared && isMostlyNul(line))) return undefined;
+    }
     return { lines, length };
   }
 
@@ -193,6 +193,17 @@ export class LineSplitter {
   }
 }
 
+/** `text` ends with a line break. */
+function linesOf(text: string): string[] {
+  if (text.includes('\r')) return text.split(/\r\n?|\n/).slice(0, -1);
+  // Twice as quick as `split`.
+  const lines: string[] = [];
+  for (let from = 0, to; (to = text.indexOf('\n', from)) >= 0; from = to + 1) {
+    lines.push(text.slice(from, to));
+  }
+  return lines;
+}
+
 /** A slice of a string keeps the whole alive. A slice of a new concatenation keeps only that. */
 function copy(text: string): string {
   return `${text} `.slice(0, -1);
@@ -200,6 +211,6 @@ function copy(text: string): string {
 
 /** Latin text in UTF-16 is also valid UTF-8, with a NUL beside each letter. */
 function isMostlyNul(text: string): boolean {
-  if (text[0] !== '\0' && text[1] !== '\0') return false;
+  if (!text || (text.charCodeAt(0) && (text.length < 2 || text.charCodeAt(1)))) return false;
   return text.replaceAll('\0', '').length < text.length * 0.6;
 }

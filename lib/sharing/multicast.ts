@@ -136,7 +136,7 @@ export class Multicast<T> implements Sink<T> {
     for (const subscriber of this.subscribers) pause = this.#give(subscriber, value) || pause;
     if (this.#settings.replay) this.#remember(value);
     if (pause) return this.#room();
-    if (!this.#microtasksLeft) void this.#tick.then(this.#wakeSoon);
+    if (!this.#microtasksLeft) void this.#wakeSoon();
     this.#microtasksLeft = QUIET_MICROTASKS;
     return undefined;
   }
@@ -225,10 +225,11 @@ export class Multicast<T> implements Sink<T> {
   }
 
   /** Waking every subscriber costs more than a value does, so values in quick succession share it. */
-  readonly #wakeSoon = (): void => {
-    if (--this.#microtasksLeft) void this.#tick.then(this.#wakeSoon);
-    else this.#wake();
-  };
+  async #wakeSoon(): Promise<void> {
+    do await this.#tick;
+    while (--this.#microtasksLeft);
+    this.#wake();
+  }
 
   #wake(): void {
     for (const subscriber of this.subscribers) subscriber.arrived.notify();

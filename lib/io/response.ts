@@ -17,7 +17,10 @@ const BODILESS = [204, 205, 304];
  * so an early failure rejects, and the handler can still answer 500.
  *
  * Strings become UTF-8. The client's pace holds the source back, and cancelling the body stops the
- * run. A later failure breaks the body off, so that it never looks complete.
+ * run. To notice a client that leaves before the first item, pass the request's `signal`.
+ *
+ * A later failure errors the body, and Node then breaks the connection off. workerd ends any such
+ * body normally, so mark the end of a complete one there.
  *
  * @param init The options of a `Response` and those of a run.
  * @example

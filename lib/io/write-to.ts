@@ -13,7 +13,8 @@ import { consume, Terminal } from '../terminals/consume.js';
  * has finished. If the stream fails or closes, the run stops. If the run fails, what was written
  * gets `graceMs` to flush, and the stream is destroyed or aborted.
  *
- * @param run With `end: false` the stream stays open whatever happens, as `process.stdout` does by default.
+ * @param run With `end: false` the stream stays open whatever happens, as `process.stdout` does by
+ * default. An HTTP handler needs that to answer 500 at an early failure.
  * @example
  * ```ts
  * const written: number[] = [];

@@ -9,6 +9,11 @@ const MAX_MICROTASKS = 256;
 /** The handovers that are under way. None lasts beyond the current task. */
 const pending = shared('handovers', new Set<Promise<void>>());
 
+/** Over when `done` holds, or when it is clear that this takes real time. */
+export async function withinMicrotasks(done: () => unknown): Promise<void> {
+  for (let left = MAX_MICROTASKS; left-- && !done();) await Promise.resolve();
+}
+
 /**
  * Closes `old`, and calls `next` once it is clean, or as soon as it is clear that its clean-up takes
  * real time. Over when `next` is called.
@@ -25,10 +30,7 @@ export function handOver(old: Scope, next: () => void): Wait {
   pending.add(handover);
   old.end();
   if (old.isClean) return finish();
-  void (async () => {
-    for (let left = MAX_MICROTASKS; left-- && !old.isClean;) await Promise.resolve();
-    finish();
-  })();
+  void withinMicrotasks(() => old.isClean).then(finish);
   return handover;
 }
 

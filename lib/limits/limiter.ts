@@ -63,7 +63,7 @@ export class Limiter {
   /** Set while the first waiter waits for a time. */
   #timer: { readonly at: number; readonly cancel: Cancel } | undefined;
 
-  constructor(options: LimiterOptions) {
+  constructor(options: LimiterOptions = {}) {
     checkType('Limiter', 'options', options, 'object');
     const { concurrency = Infinity, rate = [], overloaded } = options;
     checkCount('Limiter', 'concurrency', concurrency);

@@ -1,7 +1,7 @@
 import { Execution } from '../graph/execution.js';
 import { type Body, type Node, stage } from '../graph/node.js';
 import { PROBE, probeOf } from '../graph/probe.js';
-import { successors } from '../lifetime/handover.js';
+import { successors, withinMicrotasks } from '../lifetime/handover.js';
 import { ATTEMPT } from '../lifetime/retry.js';
 import type { RunState, Scope } from '../lifetime/scope.js';
 import { noop } from '../model/awaitable.js';
@@ -54,6 +54,8 @@ export class Multicast<T> implements Sink<T> {
   #cutOff = false;
   /** The failure that was the source's last item so far, if later subscribers need to know of it. */
   #last: Failure | undefined;
+  /** Set while a failure may be the end of the source, whose replay must not outlive it. */
+  #awaitingReplay: Set<Subscriber<T>> | undefined;
   /** The clean-up of the source's run before this one. */
   readonly #previous: Wait;
   #cancelStop: Cancel = noop;
@@ -87,12 +89,12 @@ export class Multicast<T> implements Sink<T> {
   }
 
   subscribe(scope: Scope, label: string): Subscriber<T> {
-    const { buffer, overflow, signal, restarts } = this.#settings;
+    const { buffer, overflow, signal } = this.#settings;
     const subscriber = new Subscriber<T>(scope, label, buffer + this.#recent.size, overflow);
     scope.abortOn(signal);
     subscriber.cameTooLate = !!this.#last;
-    // Until the source goes on, this may be the replay of a run that is over.
-    if (!(restarts && this.#last)) this.#replay(subscriber);
+    if (this.#awaitingReplay) this.#awaitingReplay.add(subscriber);
+    else this.#replay(subscriber);
     this.#cancelStop();
     if (!this.#started) {
       // The source's stages report to the monitor of the run that starts them.
@@ -110,6 +112,7 @@ export class Multicast<T> implements Sink<T> {
     this.#joined.notify();
     subscriber.intake.onClose(() => {
       this.subscribers.delete(subscriber);
+      this.#awaitingReplay?.delete(subscriber);
       subscriber.space.notify();
       this.#lastRun = scope.run;
       this.#linger(subscriber.intake);
@@ -147,7 +150,22 @@ export class Multicast<T> implements Sink<T> {
     if (this.#last) this.#goOn();
     if (this.#settings.restarts ? failed.ended : this.#settings.replay) this.#last = failed;
     for (const subscriber of this.subscribers) void subscriber.fail(failed);
-    return this.#room();
+    if (!(this.#settings.restarts && this.#last)) return this.#room();
+    this.#awaitingReplay = new Set();
+    return this.#room().then(() => void this.#seeIfOver(failed));
+  }
+
+  /** Only a part of the source may have ended, such as an inner. Then the whole does not end next. */
+  async #seeIfOver(failed: Failure): Promise<void> {
+    const isSettled = (): boolean => this.closed || this.#last !== failed;
+    await withinMicrotasks(isSettled);
+    if (!isSettled()) this.#releaseReplay();
+  }
+
+  #releaseReplay(): void {
+    for (const subscriber of this.#awaitingReplay ?? []) this.#replay(subscriber);
+    this.#awaitingReplay = undefined;
+    this.#wake();
   }
 
   #start(): void {
@@ -178,10 +196,8 @@ export class Multicast<T> implements Sink<T> {
   /** The last failure was not the end of the source after all. */
   #goOn(): void {
     this.#last = undefined;
-    for (const subscriber of this.subscribers) {
-      if (subscriber.cameTooLate && this.#settings.restarts) this.#replay(subscriber);
-      subscriber.cameTooLate = false;
-    }
+    this.#releaseReplay();
+    for (const subscriber of this.subscribers) subscriber.cameTooLate = false;
   }
 
   /** Closes as a part of the last subscriber's run, and so within that run's grace period. */

@@ -19,6 +19,7 @@ import { Frontier } from './frontier.js';
  *
  * The frontier is first in, first out, and a further seed is read only when it is empty. The call
  * options hold for the whole walk, at any depth. A failed visit is a failure, and the walk goes on.
+ * With a `key`, raise `readAhead`: the items that one visit finds often share theirs.
  *
  * @param options With `uniqueBy`, each item is visited once, so every key is remembered. Over
  * `maxPending` items in the frontier, 1,000,000 by default, end it with `BufferOverflowError`.

@@ -149,7 +149,7 @@ test('a 429 holds back every request to its host for the Retry-After, and no oth
     times.refusal = performance.now();
     // The program hangs up on a body that it does not need, which shows that it has the answer.
     response.on('close', () => events.emit('refused'));
-    response.writeHead(429, { 'retry-after': 4 }).write('Busy');
+    response.writeHead(429, { 'retry-after': '4' }).write('Busy');
   };
   using calm = await site({
     '/': (response) => refused.then(() => page(`${busy.url}later`, '/calm')(response)),
@@ -165,7 +165,7 @@ test('a 429 holds back every request to its host for the Retry-After, and no oth
 test('Ctrl-C ends it while one page stalls and another waits for a Retry-After', async () => {
   const events = new EventEmitter();
   using busy = await site({
-    '/': (response) => response.writeHead(429, { 'retry-after': 290 }).write('Busy'),
+    '/': (response) => response.writeHead(429, { 'retry-after': '290' }).write('Busy'),
   });
   using slow = await site({ '/': () => events.emit('stalled') });
   const program = example('check-links', [busy.url, slow.url], { TIMEOUT_MS: 'Infinity' });

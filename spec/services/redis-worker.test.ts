@@ -60,7 +60,7 @@ const failWrites = (id: string, condition: string, times: number) =>
       WHEN (NEW.id = '${id}') EXECUTE FUNCTION fail()`);
 
 const deadLetters = async () =>
-  (await redis.client.xRange(`${STREAM}:dead`, '-', '+')).map(({ message }) => ({ ...message }));
+  (await redis.client.xRange(`${STREAM}:dead`, '-', '+'))?.map(({ message }) => ({ ...message }));
 
 /** Stops a worker inside its 50th INSERT, with 100 more entries of the same key read. */
 async function stuckInWrite(name: string) {

@@ -31,7 +31,7 @@ function calling<T, U>(
       [given],
       input,
       (sink: Sink<unknown>, scope, label) => new Step(fn, sink, scope, label),
-    ) as Node<U>;
+    );
   }
   return eachStage(input, given, planCalls(operator, options), keeps, fn, options);
 }

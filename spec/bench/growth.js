@@ -1,10 +1,12 @@
 // How time and memory change at ten times the scale, what a monitor costs, and the longest stall.
 // Usage: node growth.js [--tiny]
-import { Cascade, FanOut, merge, Monitor, range } from '../../dist/esm/index.js';
+import { Cascade, FanOut, merge, Monitor, range } from '../../dist/node/index.js';
 import { answer, inChild } from './child.js';
+import { CROWDS } from './crowds.js';
 import { add, double, doubleLater, generate, increment, keep } from './inputs.js';
 import { heading, row } from './table.js';
 import { lowerQuartile, median, timePasses } from './timing.js';
+import { JOBS } from './workloads.js';
 
 const times = (count, make) => Array.from({ length: count }, make);
 const chain = (source) => source.map(double).filter(keep).map(increment);
@@ -67,6 +69,11 @@ const MEASURES = {
     return { ns: ns / delivered, kB: (held - live()) / 1000 };
   },
 
+  async crowded(size, name, crowd) {
+    const { ns, answers } = await timePasses(() => CROWDS[name](Number(crowd), size), size / 400);
+    return ns / answers[0];
+  },
+
   async monitored(size, mode) {
     const monitor = mode === 'on' ? new Monitor() : undefined;
     const { ns } = await timePasses(
@@ -117,6 +124,22 @@ function report(size, rounds) {
     const memory = samples.map((list) => median(list.map(({ kB }) => kB)).toFixed(0));
     const from = (name === 'items' ? size : scale).toLocaleString('en-US');
     row([name, from, small.toFixed(0), large.toFixed(0), (large / small).toFixed(2), ...memory]);
+  }
+
+  heading(['Job', 'ns an item', 'At ten times', 'Ratio']);
+  const measure = new URL('measure.js', import.meta.url);
+  for (const [job, { title }] of Object.entries(JOBS)) {
+    const time = (items) => inChild(measure, ['cascade', job, items, size / 400]).nsPerItem;
+    const all = times(Math.min(rounds, 3), () => [size / 4, size * 2.5].map(time));
+    const [small, large] = [0, 1].map((i) => lowerQuartile(all.map((round) => round[i])));
+    row([title, small.toFixed(0), large.toFixed(0), (large / small).toFixed(2)]);
+  }
+
+  const crowds = [size / 200, size / 20, size / 2];
+  heading(['ns an item, with so many', ...crowds.map((crowd) => crowd.toLocaleString('en-US'))]);
+  for (const name of Object.keys(CROWDS)) {
+    const samples = alternate('crowded', ...crowds.map((crowd) => [name, crowd]));
+    row([name, ...samples.map((list) => lowerQuartile(list).toFixed(0))]);
   }
 
   heading(['The chain and reduce', 'ns an item']);

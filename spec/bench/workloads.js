@@ -2,7 +2,7 @@
  * `size` is the number of input items in one pass. `target` is the least that each named peer's
  * time, divided by Cascade's, should be.
  */
-export const WORKLOADS = {
+export const JOBS = {
   lines: { title: 'lines', size: 300_000, target: { split2: 1.25, readline: 1.25 } },
   jsonLines: { title: 'JSON Lines', size: 300_000, target: { split2: 1 } },
   objectStream: { title: 'object stream', size: 300_000, target: { 'node-streams': 0.8 } },
@@ -16,6 +16,11 @@ export const WORKLOADS = {
   flatMapLatest: { title: 'flatMapLatest', size: 100_000, target: { rxjs: 1 } },
   keyed: { title: 'keyed map', size: 50_000, target: { rxjs: 1.5 } },
   groupBy: { title: 'groupBy', size: 300_000, target: { rxjs: 1 } },
+};
+
+/** The whole jobs above, and then single operators on small items. */
+export const WORKLOADS = {
+  ...JOBS,
   array: { title: 'array', size: 300_000, target: { rxjs: 2.5 } },
   generator: { title: 'generator', size: 100_000, target: { rxjs: 1, loop: 1 / 1.15 } },
   forAwait: { title: 'for await', size: 100_000, target: { 'iter-ops': 1 } },

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { Cascade, jsonLines, lines, range, type TextOptions } from '../../lib/index.js';
 import { mixed, named, outcomes } from '../support/sources.js';
 
@@ -148,4 +149,21 @@ test('the character set that ISO-2022-JP has chosen lasts beyond the end of a li
       '¥2',
     ]);
   }
+});
+
+test('lines that are decoded a block at a time are those that single bytes give', async () => {
+  const parts = ['plain', 'é€😀', '\n', '\n', '\n', '\r\n', '\r', '\0a\0', 'x'.repeat(700)];
+  const pieces = [...parts.map((part) => Buffer.from(part)), Buffer.of(0xff), Buffer.of(0xe2)];
+  const rare = fc.oneof({ weight: 30, arbitrary: fc.nat(5) }, fc.nat(pieces.length - 1));
+  const texts = fc.array(rare, { minLength: 300, maxLength: 900, size: 'max' });
+  const shown = (items) => items.map((item) => item.message ?? item);
+  const agrees = fc.asyncProperty(texts, fc.integer({ min: 500, max: 5000 }), async (ids, size) => {
+    const bytes = Buffer.concat(ids.map((id) => pieces[id]));
+    const options = { maxLineLength: 1000 };
+    for (const data of [bytes, bytes.toString()]) {
+      const expected = shown(await read(cut(data, 1), options));
+      expect(shown(await read(cut(data, size), options))).toEqual(expected);
+    }
+  });
+  await fc.assert(agrees, { seed: 1, numRuns: 15 });
 });

@@ -15,9 +15,10 @@ async function inRounds(size, round) {
 async function withdrawing(crowd, wait, serve) {
   const leaving = new AbortController();
   const waiters = times(crowd, (_, n) => wait(n < crowd / 2 ? undefined : leaving.signal));
+  const settled = Promise.allSettled(waiters);
   leaving.abort('left');
   await serve();
-  return (await Promise.allSettled(waiters)).length;
+  return (await settled).length;
 }
 
 export const CROWDS = {

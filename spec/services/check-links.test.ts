@@ -110,7 +110,7 @@ test('eight requests run at once, and two for each host', async () => {
     peak.host = Math.max(peak.host, held.filter((each) => each.host === host).length);
     // The delay gives a ninth request the time to show up.
     if (crowded <= 0) held.pop()!.send();
-    else if (held.length === 8) setTimeout(release, 50);
+    else if (held.length >= 8) setTimeout(release, 50);
   };
   const release = () => held.splice(0, --crowded ? 1 : Infinity).forEach(({ send }) => send());
   const routes = { '/': page(...sequence(1, 30).map(String)), '*': hold };

@@ -145,7 +145,7 @@ export class Multicast<T> implements Sink<T> {
   }
 
   fail(failed: Failure): Wait {
-    if (!this.subscribers.size) return this.#hold(() => this.fail(failed));
+    if (!this.subscribers.size) return this.#failUnheard(failed);
     this.#cutOff = true;
     if (this.#last) this.#goOn();
     if (this.#settings.restarts ? failed.ended : this.#settings.replay) this.#last = failed;
@@ -233,6 +233,15 @@ export class Multicast<T> implements Sink<T> {
       this.#recent.push(value);
     }
     if (this.#recent.size > replay) this.#recent.shift();
+  }
+
+  /** A source that is lost while it lingers is stopped, so that the next subscriber starts it afresh. */
+  #failUnheard(failed: Failure): Wait {
+    const { restarts, lingerMs } = this.#settings;
+    const run = this.#lastRun;
+    if (!(restarts && lingerMs && failed.ended && run)) return this.#hold(() => this.fail(failed));
+    run.suppress(failed.error);
+    return void this.#stop().catch((error: unknown) => run.suppress(error));
   }
 
   /** Keeps an item that arrived while nobody listens for the next subscriber. */

@@ -14,10 +14,10 @@ import { operator } from '../operator.js';
  * await range(0).through(ifEmpty(['nothing found'])).collect(); // => ['nothing found']
  * ```
  */
-export function ifEmpty<T, U>(fallback: Source<U>): Operator<T, T | U> {
-  const other = toNode<U>('ifEmpty', 'fallback', fallback);
+export function ifEmpty<T, U>(fallback: Source<U>): Operator<T, T | Awaited<U>> {
+  const other = toNode<Awaited<U>>('ifEmpty', 'fallback', fallback);
   return operator('ifEmpty', (input) =>
-    stage<T | U>('ifEmpty', [], [input, other], (sink, scope) => {
+    stage<T | Awaited<U>>('ifEmpty', [], [input, other], (sink, scope) => {
       let isEmpty = true;
       const watching: Sink<T> = {
         push: (value) => ((isEmpty = false), sink.push(value)),

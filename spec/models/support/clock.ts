@@ -62,6 +62,12 @@ export class Clock {
     }
   }
 
+  /** Moves on by `ms` at once, and fires the timers that are due by then. */
+  leap(ms: number) {
+    this.now += ms;
+    while (this.#timers[0]?.at <= this.now) this.#timers.shift()!.fire();
+  }
+
   /**
    * Moves from timer to timer until none is left.
    *

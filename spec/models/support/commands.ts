@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { Cascade, err, ok } from '../../../lib/index.js';
-import { inVirtualTime } from './clock.js';
+import { type Clock, inVirtualTime } from './clock.js';
 import { between, forAll, listOf, oneIn, oneOf, record } from './property.js';
 
 /** A real object beside its model. */
@@ -28,7 +28,7 @@ export interface Pair<Name extends string> {
 export function forAllCommands<S, Name extends string>(
   settings: fc.Arbitrary<S>,
   weights: Record<Name, number>,
-  create: (settings: S) => Pair<Name>,
+  create: (settings: S, clock: Clock) => Pair<Name>,
   hurries = true,
 ) {
   const names = Object.entries<number>(weights).flatMap(([name, n]) =>
@@ -38,7 +38,7 @@ export function forAllCommands<S, Name extends string>(
   const cases = record({ settings, commands: listOf(command, 40), workMs: oneOf(0, 3) });
   return forAll(fc.noBias(cases), 500, ({ settings, commands, workMs }) =>
     inVirtualTime(workMs, async (clock) => {
-      const pair = create(settings);
+      const pair = create(settings, clock);
       const finale = pair.finale.map((name) => [name, 0, false] as const);
       for (const [name, n, sameTick] of [...commands, ...finale]) {
         pair.commands[name](n);

@@ -12,12 +12,24 @@ const OWN_MODULES: [exports: string[], modules: RegExp][] = [
   [['explain', 'toMermaid', 'Monitor'], /^inspect\//],
   [['Monitor'], /^inspect\/(monitor|probe|span|tally|report|bottleneck)/],
   [['toMermaid'], /^inspect\/mermaid/],
-  [['FanOut'], /^sharing\/(fan-out|multicast|subscriber)/],
+  [['FanOut', 'share'], /^sharing\/(multicast|subscriber)/],
+  [['FanOut'], /^sharing\/fan-out/],
+  [['share'], /^sharing\/share/],
+  [['State'], /^sharing\/state/],
+  [['toStore'], /^(sharing\/store|host\/uncaught)/],
+  [['Limiter'], /^limits\/(limiter|capacity|window)/],
+  [['parseRetryAfter'], /^limits\/retry-after/],
+  [['expand'], /^sources\/(expand|frontier)/],
+  [['delay'], /^through\/delay/],
+  [['sliding'], /^through\/sliding/],
+  [['unique'], /^through\/unique/],
+  [['ifEmpty'], /^through\/if-empty/],
+  [['toResponse'], /^io\/response/],
   [['Leaser'], /^sharing\/(lease)/],
   [['pipe', 'fromStreamer'], /^sharing\/(pipe|channel)/],
   [['lines', 'jsonLines'], /^(io\/(text|line-splitter)|host\/encoding)/],
   [['writeTo', 'pipeThrough'], /^(io\/(write-to|pipe-through)|host\/.*writable)/],
-  [['toReadableStream'], /^io\/readable/],
+  [['toReadableStream', 'toResponse'], /^io\/readable/],
   [['fromEvent', 'fromObservable'], /^(sources\/push|host\/(events|observable))/],
   [['interval'], /^sources\/interval/],
   [['range'], /^sources\/range/],
@@ -26,6 +38,9 @@ const OWN_MODULES: [exports: string[], modules: RegExp][] = [
 /** Exports that share a module with others, and text that only their code holds. */
 const OWN_TEXT: [exports: string[], text: RegExp][] = [
   [['jsonLines'], /JSON\.parse/],
+  [['toReadableStream'], /["']toReadableStream["']/],
+  [['toResponse'], /new TextEncoder/],
+  [['zipLatest'], /["']zipLatest["'], ?\[\]/],
   [['fromStreamer'], /["']fromStreamer["']/],
   [['fromEvent'], /an EventTarget or an event emitter/],
   [['fromObservable'], /an object with a subscribe method/],
@@ -56,10 +71,12 @@ describe.each(BUNDLERS)('a bundle made by %s', (_, bundle) => {
     expect((await bundleOf(['ok'])).modules).toEqual(['model/result.js']);
   });
 
-  test('holds no sharing, streams, inspection or free source when it imports only Cascade', async () => {
+  test('holds no sharing, streams, inspection, limits or free function when it imports only Cascade', async () => {
     const { modules } = await bundleOf(['Cascade']);
     expect(modules).toContain('cascade.js');
-    expect(modules.filter((name) => /^(sharing|io|inspect|sources)\//.test(name))).toEqual([]);
+    expect(
+      modules.filter((name) => /^(sharing|io|inspect|limits|sources|through)\//.test(name)),
+    ).toEqual([]);
   });
 
   test.each(OWN_MODULES)(

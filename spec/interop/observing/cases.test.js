@@ -73,6 +73,29 @@ scenario('a synchronous zen-observable gives its values', async () => {
   assert.deepEqual(await fromObservable(Zen.of(1, 2).map((n) => n * 2)).collect(), [2, 4]);
 });
 
+/** Each takes a function or an observer, and tells a function nothing of its end or its error. */
+const TAKING_EITHER = {
+  RxJS: (produce) => new rx.Observable(produce),
+  'zen-observable': (produce) => new Zen(produce),
+};
+
+for (const [kind, create] of Object.entries(TAKING_EITHER)) {
+  scenario(
+    `an object that only forwards subscribe to ${kind} still completes, or fails`,
+    async () => {
+      const forwarded = (finish) => {
+        const source = create(
+          (observer) => void setImmediate(() => (observer.next(1), finish(observer))),
+        );
+        return fromObservable({ subscribe: (o) => source.subscribe(o) });
+      };
+      assert.deepEqual(await forwarded((observer) => observer.complete()).collect(), [1]);
+      const failing = forwarded((observer) => observer.error(BOOM));
+      assert.deepEqual(await failing.recover((error) => [error]).collect(), [1, BOOM]);
+    },
+  );
+}
+
 const replacing = (state = 0, action) => action.value ?? state;
 
 /** Each holds 0. `first` is what it tells a new subscriber, and `set` changes it. */

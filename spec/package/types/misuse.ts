@@ -17,8 +17,8 @@ declare const numbers: Cascade<number>;
 new Cascade([1]);
 // @ts-expect-error -- a number is not a source
 Cascade.from(1);
-// @ts-expect-error -- a promise is not a source, though a function may return one
-Cascade.from(Promise.resolve([1]));
+// @ts-expect-error -- the promise must be of a source
+Cascade.from(Promise.resolve(1));
 // @ts-expect-error -- the items are not results
 Cascade.fromResults([1]);
 // @ts-expect-error -- every input must be a source

@@ -1,6 +1,14 @@
 // What users expect of the time operators. A row has a pipeline, and what it gives at which
 // millisecond. Every time is a multiple of 100.
-import { Cascade, interval, range } from '../../../dist/esm/index.js';
+import {
+  Cascade,
+  concat,
+  delay,
+  interval,
+  Limiter,
+  range,
+  share,
+} from '../../../dist/esm/index.js';
 
 export const END = 'the end';
 
@@ -83,6 +91,41 @@ export const timelines = {
   'a source is retried after 100, 200 and 400 ms': {
     pipeline: () => Cascade.from(failing(3, ['done'])).retry(BACK_OFF),
     gives: { 700: ['done', END] },
+  },
+  'delay keeps the spacing': {
+    pipeline: () => letters({ a: 100, b: 200, c: 900 }, 1000).through(delay(500)),
+    gives: { 600: ['a'], 700: ['b'], 1400: ['c', END] },
+  },
+  'a Limiter grants two calls in each window': {
+    pipeline: () =>
+      range(5).map((n) => n, { limiter: new Limiter({ rate: { calls: 2, perMs: 500 } }) }),
+    gives: { 0: [0, 1], 500: [2, 3], 1000: [4, END] },
+  },
+  'a Limiter that is paused grants nothing': {
+    pipeline() {
+      const limiter = new Limiter({ concurrency: 1 });
+      return range(2).tap(() => limiter.pause(300), { limiter });
+    },
+    gives: { 0: [0], 300: [1, END] },
+  },
+  'a group ends when it has been idle': {
+    pipeline: () =>
+      letters({ a: 100, b: 200, A: 300, B: 1000 }, 1200).groupBy(
+        (letter) => letter.toLowerCase(),
+        (group) => group.chunk(9),
+        { idleMs: 400 },
+      ),
+    gives: { 600: [['b']], 700: [['a', 'A']], 1200: [['B'], END] },
+  },
+  'a shared source lingers, and then starts afresh': {
+    pipeline() {
+      const next = interval(100)
+        .through(share({ lingerMs: 500 }))
+        .take(1);
+      const pause = (ms) => letters({}, ms);
+      return concat(next, pause(400), next, pause(600), next);
+    },
+    gives: { 100: [0], 500: [1], 1200: [0, END] },
   },
   'a generator that sleeps gives each value on time': {
     pipeline: () =>

@@ -37,15 +37,18 @@ export function backoff(method: string, policy: Retry): Backoff {
   return {
     retries,
     delay(error, attempt, limiter) {
-      if (attempt > retries || (when && !synchronous(method, 'when', when(error, attempt)))) return;
+      const isLast = attempt > retries;
+      // After the last attempt, the wait that was asked for still holds for other calls.
+      if (isLast && !(limiter && afterMs)) return undefined;
+      if (when && !synchronous(method, 'when', when(error, attempt))) return undefined;
       const asked = afterMs?.(error, attempt);
       if (asked !== undefined) {
         checkAmount(method, 'afterMs', asked);
         limiter?.pause(asked);
-        return asked;
       }
+      if (isLast) return undefined;
       const ms = delayMs && Math.min(delayMs * factor ** (attempt - 1), maxDelayMs);
-      return jitter ? ms * (1 - Math.random() / 2) : ms;
+      return asked ?? (jitter ? ms * (1 - Math.random() / 2) : ms);
     },
   };
 }

@@ -77,7 +77,8 @@ export type Retry =
       when?: ((error: unknown, attempt: number) => boolean) | undefined;
       /**
        * The wait that the other side has asked for, as by `Retry-After`. A number replaces the
-       * back-off, in full, and pauses the call's Limiter for as long. `undefined` leaves the back-off.
+       * back-off, in full, and pauses the call's Limiter for as long, after the last attempt too.
+       * `undefined` leaves the back-off.
        */
       afterMs?: ((error: unknown, attempt: number) => number | undefined) | undefined;
     };
@@ -108,7 +109,10 @@ export interface CallOptions<T = unknown> {
   key?: ((value: T) => unknown) | undefined;
   /** How many calls with the same `key` may run at once. Default 1. */
   concurrencyPerKey?: number | undefined;
-  /** A `Limiter` from which each attempt takes a permit, or a function that picks one. */
+  /**
+   * A `Limiter` from which each attempt takes a permit, or a function that picks one. It only
+   * lowers `concurrency`, so set that too.
+   */
   limiter?: CallLimiter | ((value: T) => CallLimiter) | undefined;
   /** What each attempt costs its Limiter. Default 1. */
   cost?: ((value: T) => number) | undefined;

@@ -40,17 +40,20 @@ export function testRelay({ start, lateError, toNoticeLeaving }: Host) {
   const post = () => fetch(url, { method: 'POST', body: 'Hello?' });
 
   /** A client that has read the first piece of its answer. */
-  async function startReading() {
-    const cursor = ask(url, 'Hello?').open();
-    const first = cursor.next();
-    const completion = await service.next();
-    await completion.say('first');
-    expect((await first).value).toBe('first');
+  async function startReading(retries = 0) {
+    const cursor = ask(url, 'Hello?').retry(retries).open();
+    const answering = service.next().then(async (completion) => {
+      await completion.say('first');
+      return completion;
+    });
+    const [first, completion] = await Promise.all([cursor.next(), answering]);
+    expect(first.value).toBe('first');
     return { cursor, completion };
   }
 
   async function expectStillServing() {
-    const { cursor, completion } = await startReading();
+    // workerd closes a connection just after a body has failed on it, and fetch may be reusing it.
+    const { cursor, completion } = await startReading(1);
     await completion.finish();
     expect((await cursor.next()).done).toBe(true);
   }

@@ -55,7 +55,7 @@ async function play(scenario: Drawn<typeof scenarios>, world: World) {
   });
   const output: number[] = [];
   let reading = false;
-  let outcome: unknown;
+  let outcome: string | undefined;
 
   const within = (first: number, last: number) =>
     jobs.filter(({ phase }) => first <= phase && phase <= last);

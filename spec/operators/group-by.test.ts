@@ -110,7 +110,7 @@ describe('idleMs', () => {
 
   test('counts from the end of a pause for the value that waited behind a failure', async () => {
     const events = timeline<string>({ 1: 'a1', 5: 'b1' }, 999);
-    const fn = (group, key) => (key === 'a' ? timeline({ 1: boom }) : whole(group));
+    const fn = (group, key) => (key === 'a' ? timeline<string>({ 1: boom }) : whole(group));
     expect(await record(events.groupBy(initial, fn, { idleMs }), 100)).toEqual([
       [2, boom],
       [122, 'b1'],

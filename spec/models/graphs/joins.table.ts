@@ -231,7 +231,7 @@ export const JOINS: Record<string, Row> = {
       endsEarly: ({ sides: [source, stop] }) => !!source?.ended || !!stop?.items.length,
       promises: ({ sides: [source, stop] }) => ({
         'reads nothing after the stop': [source, stop].every(
-          (side) => !side?.given.some((at) => at.order > stop?.given[0]?.order!),
+          (side) => !side?.given.some((at) => at.order > (stop?.given[0]?.order ?? Infinity)),
         ),
       }),
     }),

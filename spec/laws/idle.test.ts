@@ -23,6 +23,7 @@ const collectGarbage = runInNewContext('gc');
 useVirtualTime();
 
 const same = (item) => item;
+const page = (value) => ({ value });
 const later = async (item) => item;
 
 /** Not those that have to remember a value, such as `distinct` and `zipLatest`. */
@@ -31,25 +32,24 @@ const STAGES: Record<string, (source: Cascade<any>) => Cascade<unknown>> = {
   'a concurrent map': (s) => s.map(later, { concurrency: 2 }),
   'a map with attempts': (s) => s.map(later, { retry: 1, timeoutMs: 9999 }),
   'a failing map': (s) => s.map((item) => Promise.reject(item), { concurrency: 2 }),
-  'a map with the item as its key': (s) => s.map(later, { concurrency: 2, key: same }),
-  'a map with a Limiter': (s) =>
-    s.map(later, { limiter: new Limiter({ rate: { calls: 1, perMs: 9999 } }) }),
-  'a map that has waited for its Limiter'(s) {
-    const limiter = new Limiter({ rate: { calls: 1, perMs: 9999 } });
+  'maps with keys and a Limiter'(s) {
+    const limiter = new Limiter({ rate: { calls: 2, perMs: 9999 } });
     limiter.pause(5);
-    return s.map(later, { limiter });
+    return s.map(later, { concurrency: 2, key: same, limiter }).map(later, { limiter });
   },
-  expand: (s) => expand(s, (value) => ({ value })),
-  'a concurrent expand': (s) => expand(s, async (value) => ({ value }), { concurrency: 2 }),
-  groupBy: (s) => s.groupBy(() => 0, same),
-  'groupBy with the item as its key': (s) => s.groupBy(same, same, { idleMs: 5 }),
-  'batch by weight': (s) => s.batch(5, { maxWeight: 9, weigh: () => 1 }),
-  'an ordered flatMap': (s) => s.flatMap((item) => [item], { concurrency: 2, ordered: true }),
-  mapLatest: (s) => s.mapLatest(later),
-  withLatest: (s) => s.withLatest([0]),
-  'delay and ifEmpty': (s) => s.through(delay(5)).through(ifEmpty([])),
-  'sliding and unique': (s) => s.through(sliding(1)).through(unique(() => 0)),
-  share: (s) => s.through(share()),
+  expand: (s) => expand(expand(s, page), page, { concurrency: 2 }),
+  groupBy: (s) => s.groupBy(() => 0, same).groupBy(same, same, { idleMs: 5 }),
+  'an ordered flatMap and a batch by weight': (s) =>
+    s
+      .flatMap((item) => [item], { concurrency: 2, ordered: true })
+      .batch(5, { maxWeight: 9, weigh: () => 1 }),
+  'mapLatest, withLatest and share': (s) => s.mapLatest(later).withLatest([0]).through(share()),
+  'delay, ifEmpty, sliding and unique': (s) =>
+    s
+      .through(delay(5))
+      .through(ifEmpty([]))
+      .through(sliding(1))
+      .through(unique(() => 0)),
   'filter and takeWhile': (s) => s.filter(later).takeWhile(later),
   'chunk and batch': (s) => s.chunk(1).batch(5, 9),
   flatMap: (s) => s.flatMap((item) => [item]).flatMap((item) => new Set([item])),

@@ -53,7 +53,10 @@ test.each<[string, (options: object) => Promise<unknown>, unknown[]]>([
   ],
   [
     'a failure that a stage still held',
-    (o) => Cascade.of(first, second).map((error) => Promise.reject(error), { concurrency: 2 }).drain(o),
+    (o) =>
+      Cascade.of(first, second)
+        .map((error) => Promise.reject(error), { concurrency: 2 })
+        .drain(o),
     [first, second],
   ],
   [
@@ -104,7 +107,7 @@ test.each<[string, (options: object) => Promise<unknown>, unknown[]]>([
 
 test('an onSuppressed that throws changes nothing', async () => {
   const failing = Cascade.error(first).finally(throwing(second));
-  await expect(finish(failing.drain({ onSuppressed: throwing(third) }))).rejects.toBe(first);
+  await expect(finish(failing.drain({ onSuppressed: throwing(third) as any }))).rejects.toBe(first);
 });
 
 test.each(OPERATORS)('$name suppresses no echo of an abort or an early exit', async ({ apply }) => {

@@ -91,12 +91,25 @@ describe('retry.afterMs', () => {
     expect(work.starts()).toBe(starts);
   });
 
-  test('is asked only when a retry follows', async () => {
+  test('with no Limiter, is asked only when a retry follows', async () => {
     const afterMs = jest.fn(() => 1);
     const retry = { retries: 1, afterMs, when: (error) => error.message === '0' };
     await finish(outcomes(range(2).map(worker(1, { 0: 2, 1: 1 }), { retry })));
     expect(afterMs.mock.calls).toEqual([[new Error('0'), 1]]);
   });
+
+  test.each([
+    [true, '0@0 1@510'],
+    [false, '0@0 1@10'],
+  ])(
+    'after the last attempt, with a when that gives %p, makes the starts %s',
+    async (is, starts) => {
+      const work = worker(10, { 0: 1 });
+      const retry = { retries: 0, when: () => is, afterMs: () => 500 };
+      const [first] = await record(range(2).map(work, { concurrency: 2, limiter, retry }));
+      expect([first, work.starts()]).toEqual([[10, new Error('0')], starts]);
+    },
+  );
 
   test('works in the retry method', async () => {
     const work = worker(10, { 0: 1 });

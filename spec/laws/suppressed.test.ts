@@ -107,7 +107,8 @@ test.each<[string, (options: object) => Promise<unknown>, unknown[]]>([
 
 test('an onSuppressed that throws changes nothing', async () => {
   const failing = Cascade.error(first).finally(throwing(second));
-  await expect(finish(failing.drain({ onSuppressed: throwing(third) as any }))).rejects.toBe(first);
+  const onSuppressed: () => unknown = throwing(third);
+  await expect(finish(failing.drain({ onSuppressed }))).rejects.toBe(first);
 });
 
 test.each(OPERATORS)('$name suppresses no echo of an abort or an early exit', async ({ apply }) => {

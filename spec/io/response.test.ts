@@ -31,7 +31,7 @@ test('an empty string is a first item, which sends the headers ahead, and is no 
   await sender.send('');
   const reader = (await toResponse(receiver)).body!.getReader();
   await sender.send('a');
-  expect([...(await reader.read()).value]).toEqual([97]);
+  expect([...(await reader.read()).value!]).toEqual([97]);
   await reader.cancel();
 });
 
@@ -101,7 +101,7 @@ test.each([
 ])('%s breaks the body off, after what came before', async (_, source) => {
   const reader = (await toResponse(source())).body!.getReader();
   await idle();
-  expect([...(await reader.read()).value]).toEqual([97]);
+  expect([...(await reader.read()).value!]).toEqual([97]);
   await expect(reader.read()).rejects.toBe(boom);
 });
 

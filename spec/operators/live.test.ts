@@ -166,11 +166,7 @@ describe('takeUntil', () => {
 
   test.each([
     ['a promise that resolves', () => sleep(25), []],
-    [
-      'a thenable',
-      () => ({ then: (resolve) => void setTimeout(resolve, 25) }) as PromiseLike<void>,
-      [],
-    ],
+    ['a thenable', () => ({ then: (resolve) => sleep(25).then(resolve) }) as PromiseLike<void>, []],
     ['the first value of a source', () => interval(25), []],
     ['a promise that rejects', () => sleep(25).then(() => Promise.reject(boom)), [boom]],
     ['a failure of a source', () => timeline({ 25: boom, 40: 'late' }), [boom]],
@@ -214,7 +210,7 @@ describe('takeUntil', () => {
   test('keeps a rejection that came before the run for every run', async () => {
     const stopped = ticks.takeUntil(Promise.reject(boom));
     await pass(10);
-    for (const _ of [1, 2]) expect(await finish(outcomes(stopped))).toEqual([boom]);
+    for (let run = 0; run < 2; run++) expect(await finish(outcomes(stopped))).toEqual([boom]);
   });
 
   test('hands a failure of its source to a busy consumer when that is ready', async () => {
@@ -230,7 +226,7 @@ describe('scan with no start value', () => {
     const trail = Cascade.of('a', 'b', 'c').scan(
       async (state, text, index) => state + index + text,
     );
-    for (const _ of [1, 2]) expect(await trail.collect()).toEqual(['a', 'a1b', 'a1b2c']);
+    for (let run = 0; run < 2; run++) expect(await trail.collect()).toEqual(['a', 'a1b', 'a1b2c']);
   });
 
   test('gives nothing for no value, and takes undefined as a start value if it is passed', async () => {

@@ -17,12 +17,12 @@ test.each([
 
 test('each run reads the resolved source anew, with its failures in line', async () => {
   const source = Cascade.from(Promise.resolve(mixed(1, boom, 2)));
-  for (const _ of [1, 2]) expect(await outcomes(source)).toEqual([1, boom, 2]);
+  for (let run = 0; run < 2; run++) expect(await outcomes(source)).toEqual([1, boom, 2]);
 });
 
 test('a rejection is the last item of every run', async () => {
   const source = Cascade.from(Promise.reject(boom)).recover((error, { ended }) => [error, ended]);
-  for (const _ of [1, 2]) expect(await source.collect()).toEqual([boom, true]);
+  for (let run = 0; run < 2; run++) expect(await source.collect()).toEqual([boom, true]);
 });
 
 test('a rejection is marked as handled at once, by from and by takeUntil, though nothing runs', () => {

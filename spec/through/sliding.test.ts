@@ -18,7 +18,7 @@ test.each([
     const windows = range(7)
       .through(sliding(size, step))
       .map((window) => window.join(''));
-    for (const _ of [1, 2]) expect((await windows.collect()).join(' ')).toBe(expected);
+    for (let run = 0; run < 2; run++) expect((await windows.collect()).join(' ')).toBe(expected);
   },
 );
 

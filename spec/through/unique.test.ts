@@ -7,7 +7,8 @@ test('it drops what this run has seen, by SameValueZero', async () => {
   const values = Cascade.of<unknown>(NaN, 0, undefined, '0', {}, NaN, -0, undefined, {}).through(
     unique(),
   );
-  for (const _ of [1, 2]) expect(await values.collect()).toEqual([NaN, 0, undefined, '0', {}, {}]);
+  for (let run = 0; run < 2; run++)
+    expect(await values.collect()).toEqual([NaN, 0, undefined, '0', {}, {}]);
 });
 
 test('it gives the first value of each key, and asks for each key once', async () => {

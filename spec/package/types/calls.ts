@@ -123,9 +123,9 @@ jobs.map((job) => job.user, { key: (user: string) => user });
 jobs.retry({ retries: 1, afterMs: () => '120' });
 // @ts-expect-error -- only forEach makes calls with options
 void jobs.drain({ concurrency: 2 });
-// @ts-expect-error -- a group's result must be a source
 jobs.groupBy(
   (job) => job.user,
+  // @ts-expect-error -- a group's result must be a source
   (group) => group.count(),
 );
 // @ts-expect-error -- a weight needs weigh

@@ -507,7 +507,7 @@ export class Cascade<out T> implements AsyncIterable<T> {
   /**
    * Pairs each value of this input with the newest of `other`, which is read without backpressure. It
    * waits for the first value of `other`, and drops nothing. Ends with this input, or when `other`
-   * ends with no value.
+   * ends with no value. It hears of a `State`'s `set` a microtask later.
    *
    * @example
    * ```ts

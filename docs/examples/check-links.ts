@@ -21,7 +21,7 @@ interface Link {
 
 const originOf = (url: string) => new URL(url).origin;
 /** With no limits of their own, these let one Retry-After hold back every request to its site. */
-const sites = new Map(starts.map((url) => [originOf(url), new Limiter({})]));
+const sites = new Map(starts.map((url) => [originOf(url), new Limiter()]));
 /** What is no URL at all is kept, so that it is reported. */
 const isOurs = ({ url }: Link) => !URL.canParse(url) || sites.has(originOf(url));
 

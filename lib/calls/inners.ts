@@ -93,9 +93,8 @@ function inOrder<T, U>(
   const pool: Pool<T> = new Pool(plan, fn, scope, (job) => {
     const { scheduler } = pool;
     const queue = new Queue<U | Held>(scope, label, LANE_SIZE);
-    const blocked = (): boolean => scheduler.isBlocked(job);
-    const push = (item: U | Held): Wait =>
-      scope.after(queue.push(item), () => (blocked() ? pool.space.waitWhile(blocked) : undefined));
+    const unblocked = (): Wait => scheduler.unblocked(job);
+    const push = (item: U | Held): Wait => scope.after(queue.push(item), unblocked);
     const fail = (failed: Failure): Wait => push(pool.hold(failed, scheduler.block(job)));
     pool.settle(job, queue);
     whenOver(runJob({ push, fail }, scope, job), scope, () => {

@@ -9,11 +9,13 @@ import type { Link } from '../structures/list.js';
 import { Ring } from '../structures/ring.js';
 import type { Plan } from './plan.js';
 
-/** A place in the order of the input. */
+/** A place in the order of the input: a job's, or that of a mark. */
 interface Place {
   readonly index: number;
-  /** Only on the mark that a failure leaves: whether the consumer has yet to move past it. */
+  /** Only on a mark: whether it stands for a failure that the consumer has yet to move past. */
   blocks?: boolean;
+  /** Called when nothing before this mark holds it up. */
+  readonly reached?: () => void;
 }
 
 /** One value, from its arrival until the stage is done with it. */
@@ -109,10 +111,13 @@ export class Scheduler<T> {
     };
   }
 
-  /** Whether a failure of `job`, or of one before it, is holding things up. */
-  isBlocked({ index }: Job<T>): boolean {
+  /** Over when no failure of `job`, or of one before it, is holding things up. */
+  unblocked({ index }: Job<T>): Wait {
     const { first } = this.#ready;
-    return !!first?.blocks && first.index <= index;
+    if (!first?.blocks || first.index > index) return undefined;
+    return new Promise((reached) =>
+      this.#ready.push({ index: index + 0.5, blocks: false, reached }),
+    );
   }
 
   /** Puts a job in the line of its key. Tells whether the key has room for it. */
@@ -149,6 +154,7 @@ export class Scheduler<T> {
       if (isJob && this.running >= this.#plan.concurrency) break;
       ready.shift();
       if (isJob) this.#start(next as Job<T>);
+      else next.reached?.();
       if (ready.first) turn = scope.run.pacer.pace();
     }
     this.#dispatching = false;

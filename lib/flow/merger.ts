@@ -22,6 +22,8 @@ export class Merger<T> extends Feed<T> {
   readonly #ready = new Ring<Lane<T>>();
   /** They come after all values held. */
   readonly #held = new Ring<Held>();
+  /** One wait for all paused producers, or each would wake at every failure that passes. */
+  #resuming: Wait;
   /** How many producers are running. */
   #lanes = 0;
 
@@ -67,7 +69,10 @@ export class Merger<T> extends Feed<T> {
 
   /** A full stage stops only its input, and not the producers that it has started. */
   #resumed(): Wait {
-    return this.failures ? this.space.waitWhile(() => this.failures) : undefined;
+    if (!this.failures) return undefined;
+    return (this.#resuming ??= this.space.waitWhile(
+      () => this.failures || (this.#resuming = undefined),
+    ));
   }
 
   #push(lane: Lane<T>, value: T): Wait {

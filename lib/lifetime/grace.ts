@@ -1,10 +1,12 @@
 import { startTimer } from '../host/clock.js';
-import type { Cancel } from '../model/sink.js';
+import type { Cancel, Wait } from '../model/sink.js';
+import { Condition } from '../structures/condition.js';
 
 /** Bounds how long one run waits for work that it has told to stop. */
 export class Grace {
   ms: number;
   #waiting: Set<() => void> | undefined;
+  #changed: Condition | undefined;
   #expired = false;
 
   constructor(ms: number) {
@@ -22,6 +24,7 @@ export class Grace {
         cancel();
         waiting.delete(settle);
         resolve(finished);
+        this.#changed?.notify();
       };
       const finish = (): void => settle(true);
       const cancel = startTimer(ms, () => settle());
@@ -29,6 +32,11 @@ export class Grace {
       work.then(finish, finish);
       if (this.#expired) settle();
     });
+  }
+
+  /** Over when one of the waits that are under way is. Nothing, if there is none. */
+  next(): Wait {
+    return this.#waiting?.size ? (this.#changed ??= new Condition()).wait() : undefined;
   }
 
   /** After an abort, one deadline holds for every wait of the run. */

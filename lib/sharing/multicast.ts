@@ -158,7 +158,12 @@ export class Multicast<T> implements Sink<T> {
   /** Only a part of the source may have ended, such as an inner. Then the whole does not end next. */
   async #seeIfOver(failed: Failure): Promise<void> {
     const isSettled = (): boolean => this.closed || this.#last !== failed;
-    await withinMicrotasks(isSettled);
+    let cleaning: Wait;
+    do {
+      await cleaning;
+      await withinMicrotasks(isSettled);
+      // Its end may come behind a clean-up that takes real time.
+    } while (!isSettled() && (cleaning = this.#execution.grace.next()));
     if (!isSettled()) this.#releaseReplay();
   }
 

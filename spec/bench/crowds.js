@@ -37,6 +37,14 @@ export const CROWDS = {
         .count(),
     ),
 
+  'inners in order that all fail': (crowd, size) =>
+    inRounds(size, () =>
+      range(crowd)
+        .flatMap(async () => [0, Promise.reject('down')], { concurrency: crowd, ordered: true })
+        .recover(async () => [0])
+        .count(),
+    ),
+
   'waiters of a Limiter': (crowd, size) =>
     inRounds(size, () => {
       const limiter = new Limiter({ concurrency: 1 });

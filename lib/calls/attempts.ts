@@ -14,6 +14,7 @@ import type { Plan } from './plan.js';
  * limit.
  *
  * @param lasting Whether the signal of the attempt that succeeds lasts as long as the whole call's.
+ * @param discard Gets the result of an attempt that had timed out.
  */
 export function withAttempts<T, R>(
   fn: Callback<T, Awaitable<R>>,
@@ -21,6 +22,7 @@ export function withAttempts<T, R>(
   scope: Scope,
   label: string,
   lasting = true,
+  discard?: (late: R) => unknown,
 ): Callback<T, Awaitable<R>> {
   if (!retry && !priceOf && timeoutMs === Infinity) return fn;
 
@@ -54,6 +56,7 @@ export function withAttempts<T, R>(
         cancel();
         if (lasting && !expiry) (context as Call).adopt(call);
         else call.finish();
+        if (expiry) discard?.(result);
         return result;
       };
       const fail = (error: unknown): void => {

@@ -1,9 +1,10 @@
 import { withAttempts } from '../calls/attempts.js';
 import { flatMapEach } from '../calls/inners.js';
 import { callStage, planCalls } from '../calls/plan.js';
+import { Driver } from '../flow/driver.js';
 import { Outlet } from '../flow/outlet.js';
 import { section } from '../flow/section.js';
-import { inners } from '../flow/source.js';
+import { inners, openSource } from '../flow/source.js';
 import { type Node, stage } from '../graph/node.js';
 import type { Producer } from '../graph/probe.js';
 import { start, whenOver } from '../graph/start.js';
@@ -22,9 +23,15 @@ export function flatMap<T, U>(
 ): Node<U> {
   checkType(operator, 'fn', fn);
   const plan = planCalls(operator, options, false);
-  return callStage<T, U>(plan, fn, options, input, (sink, scope, label) =>
-    flatMapEach(input, withAttempts(fn, plan, scope, label), plan, sink, scope, label),
-  );
+  return callStage<T, U>(plan, fn, options, input, (sink, scope, label) => {
+    const release = (source: unknown): Wait => {
+      const closed = scope.child();
+      closed.close();
+      return openSource(source, new Driver(sink, closed, label));
+    };
+    const call = withAttempts(fn, plan, scope, label, true, release);
+    return flatMapEach(input, call, plan, sink, scope, label);
+  });
 }
 
 export function mapLatest<T, U>(input: Node<T>, fn: Callback<T, U>): Node<Awaited<U>> {

@@ -220,3 +220,11 @@ describe('at a switch of flatMapLatest', () => {
     expect(log).toEqual(['start 1', 'stop 1', 'start 2', 'stop 2']);
   });
 });
+
+test('a stream that a call of flatMap returns after its time limit is released', async () => {
+  const cancel = jest.fn();
+  const late = () => sleep(10).then(() => new ReadableStream({ cancel }));
+  await finish(range(1).flatMap(late, { timeoutMs: 5 }).results().drain());
+  await pass(10);
+  expect(cancel).toHaveBeenCalledTimes(1);
+});

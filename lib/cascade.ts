@@ -77,21 +77,14 @@ export class Cascade<out T> implements AsyncIterable<T> {
   // Sources
 
   /**
-   * The items of the source that a promise resolves to. A rejection is a failure, and is marked as
-   * handled at once. For a promise of one value, use `of`.
-   *
-   * @example
-   * ```ts
-   * await Cascade.from(Promise.resolve([1, 2])).collect(); // => [1, 2]
-   * ```
-   */
-  static from<T>(source: PromiseLike<Items<T>>): Cascade<Awaited<T>>;
-  /**
    * The items of an iterable, an async iterable, a Node or Web stream, or a function that returns
    * one. Promises among the items are awaited.
    *
    * A function is called for each run and gets a signal. A generator object or a stream serves one
    * run only: a second rejects with `SourceConsumedError`.
+   *
+   * A promise of a source gives that source's items. Its rejection is a failure, and is marked as
+   * handled at once.
    *
    * @example
    * ```ts
@@ -101,8 +94,7 @@ export class Cascade<out T> implements AsyncIterable<T> {
    * await letters.collect(); // => ['a', 'b', 'c']
    * ```
    */
-  static from<T>(source: Source<T>): Cascade<Awaited<T>>;
-  static from(source: unknown): Cascade<unknown> {
+  static from<T>(source: Source<T> | PromiseLike<Items<T>>): Cascade<Awaited<T>> {
     return wrap(from(source));
   }
 
@@ -328,13 +320,19 @@ export class Cascade<out T> implements AsyncIterable<T> {
    * await Cascade.of('a', 'bc', 'de').batch(50, light).collect(); // => [['a', 'bc'], ['de']]
    * ```
    */
-  batch(
-    maxWaitMs: number,
-    full:
-      | number
-      | ((batch: readonly T[]) => boolean)
-      | { maxWeight: number; weigh: (value: T) => number; size?: number | undefined },
-  ): Cascade<T[]> {
+  // Generic, so that a subclass which overrides only the form below is still a Cascade.
+  batch<
+    Weight extends { maxWeight: number; weigh: (value: T) => number; size?: number | undefined },
+  >(maxWaitMs: number, full: Weight): Cascade<T[]>;
+  /**
+   * Groups values into arrays. A batch leaves when it is full, `maxWaitMs` after its first value,
+   * before a failure or at the end. It is never empty, and an overdue one keeps growing while the
+   * consumer is busy. Reads one batch ahead.
+   *
+   * @param full A size, or a synchronous test of the batch with its newest value in it.
+   */
+  batch(maxWaitMs: number, full: number | ((batch: readonly T[]) => boolean)): Cascade<T[]>;
+  batch(maxWaitMs: number, full: Parameters<typeof batch<T>>[2]): Cascade<T[]> {
     return wrap(batch(this.#node, maxWaitMs, full));
   }
 

@@ -70,7 +70,8 @@ export function inners<T, U>(
     const driver = new Driver(sink, scope, label, isLast, inputOf ? inputOf(value) : value);
     try {
       const call = probeOf(scope)?.within(fn) ?? fn;
-      return openSource(call(value, index++, driver.call), driver);
+      const source = call(value, index++, driver.call);
+      return Array.isArray(source) ? driver.array(source) : openSource(source, driver);
     } catch (error) {
       return driver.throw(error);
     }

@@ -54,6 +54,7 @@ export class Driver<T> {
   /** Callbacks rather than `await`, which would add a promise for each item. */
   read(inlet: Inlet): Wait {
     const { scope } = this;
+    const { isAsync } = inlet;
     // Lets a monitor see how long `next` holds the thread.
     const timed = probeOf(scope)?.within(() => inlet.next());
     let reading: Wait;
@@ -79,14 +80,14 @@ export class Driver<T> {
     };
     /** Tells whether the next item may be read at once. */
     const accept = (result: IteratorResult<unknown>): unknown => {
-      if (result.done) return end(noop);
+      if (checkResult(result).done) return end(noop);
       const wait = this.emit(result.value);
       return wait ? void wait.then(pull) : true;
     };
     const onResult = (result: IteratorResult<unknown>): void => {
       reading = undefined;
       try {
-        if (accept(checkResult(result))) pull();
+        if (accept(result)) pull();
       } catch (error) {
         onError(error);
       }
@@ -95,7 +96,10 @@ export class Driver<T> {
       try {
         while (!scope.closed) {
           const result = timed ? timed() : inlet.next();
-          if (result instanceof Promise) return void (reading = result.then(onResult, onError));
+          if (isAsync || result instanceof Promise) {
+            reading = Promise.resolve(result).then(onResult, onError);
+            return;
+          }
           if (!accept(result)) return;
         }
       } catch (error) {

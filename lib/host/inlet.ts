@@ -12,7 +12,8 @@ export interface Owner {
 
 /** An iterator or a readable stream that has been opened, behind one face. */
 export interface Inlet {
-  /** The next result: a `Promise` of this realm, or the result itself if there is no need to wait. */
+  /** Whether every result is awaited. Otherwise only a `Promise` of this realm is. */
+  readonly isAsync?: boolean;
   next(): IteratorResult<unknown> | Promise<IteratorResult<unknown>>;
   /** Stops it before its end. `reading` is the read that is under way, and never rejects. */
   close(reading?: Promise<void>): Awaitable<unknown>;

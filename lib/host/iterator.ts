@@ -18,12 +18,9 @@ export function openIterator(items: AnyIterable, owner: Owner): Inlet {
     (items as Iterable<unknown>)[Symbol.iterator]()) as Iterator<unknown>;
   // Some iterables, such as a readline interface, hand out the same generator every time.
   if (iterator === items || (iterator.return && isIterable(iterator))) claim(iterator);
-  // eslint-disable-next-line @typescript-eslint/unbound-method -- read once, as the language does
-  const { next } = iterator;
   return {
-    next: openAsync
-      ? () => Promise.resolve(next.call(iterator))
-      : () => checkResult(next.call(iterator)),
+    isAsync: !!openAsync,
+    next: iterator.next.bind(iterator),
     async close(reading) {
       if (!iterator.return) return reading && owner.grace(reading);
       const closing = Promise.resolve(iterator.return());

@@ -5,7 +5,8 @@ export function openWebReadable(stream: ReadableStream<unknown>, owner: Owner): 
   const reader = stream.getReader();
   return {
     owner,
-    next: () => Promise.resolve(reader.read()),
+    isAsync: true,
+    next: () => reader.read(),
     release: () => reader.releaseLock(),
     async close() {
       const { owner } = this;

@@ -54,9 +54,10 @@ export class Driver<T> {
   /** Callbacks rather than `await`, which would add a promise for each item. */
   read(inlet: Inlet): Wait {
     const { scope } = this;
-    const { isAsync } = inlet;
+    // eslint-disable-next-line @typescript-eslint/unbound-method -- called on its receiver
+    const { isAsync, next: untimed, receiver = inlet } = inlet;
     // Lets a monitor see how long `next` holds the thread.
-    const timed = probeOf(scope)?.within(() => inlet.next());
+    const next = probeOf(scope)?.within(untimed.bind(receiver)) ?? untimed;
     let reading: Wait;
     let ended = false;
     /** Stands for the rest of the work, once there has been a wait. */
@@ -95,7 +96,7 @@ export class Driver<T> {
     const pull = (): void => {
       try {
         while (!scope.closed) {
-          const result = timed ? timed() : inlet.next();
+          const result = next.call(receiver);
           if (isAsync || result instanceof Promise) {
             reading = Promise.resolve(result).then(onResult, onError);
             return;

@@ -15,6 +15,8 @@ export interface Inlet {
   /** Whether every result is awaited. Otherwise only a `Promise` of this realm is. */
   readonly isAsync?: boolean;
   next(): IteratorResult<unknown> | Promise<IteratorResult<unknown>>;
+  /** What `next` is called on, if not the inlet. It saves a wrapper's call for each item. */
+  readonly receiver?: object;
   /** Stops it before its end. `reading` is the read that is under way, and never rejects. */
   close(reading?: Promise<void>): Awaitable<unknown>;
   /** Lets go of it after its end or its failure. */

@@ -20,7 +20,9 @@ export function openIterator(items: AnyIterable, owner: Owner): Inlet {
   if (iterator === items || (iterator.return && isIterable(iterator))) claim(iterator);
   return {
     isAsync: !!openAsync,
-    next: iterator.next.bind(iterator),
+    // eslint-disable-next-line @typescript-eslint/unbound-method -- read once, as the language does
+    next: iterator.next,
+    receiver: iterator,
     async close(reading) {
       if (!iterator.return) return reading && owner.grace(reading);
       const closing = Promise.resolve(iterator.return());

@@ -130,7 +130,7 @@ function report(size, rounds) {
   const measure = new URL('measure.js', import.meta.url);
   for (const [job, { title }] of Object.entries(JOBS)) {
     const time = (items) => inChild(measure, ['cascade', job, items, size / 400]).nsPerItem;
-    const all = times(Math.min(rounds, 3), () => [size / 4, size * 2.5].map(time));
+    const all = times(rounds, () => [size / 4, size * 2.5].map(time));
     const [small, large] = [0, 1].map((i) => lowerQuartile(all.map((round) => round[i])));
     row([title, small.toFixed(0), large.toFixed(0), (large / small).toFixed(2)]);
   }
@@ -155,4 +155,4 @@ function report(size, rounds) {
 const [mode, size, ...args] = process.argv.slice(2);
 if (mode in MEASURES) answer(await MEASURES[mode](Number(size), ...args));
 else if (mode === '--tiny') report(2000, 1);
-else report(200_000, 5);
+else report(200_000, 3);

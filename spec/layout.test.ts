@@ -52,7 +52,8 @@ test('every folder of lib has its place in the order', () => {
 });
 
 test('no file outside host/ reaches for a timer, a clock or the inner state of a stream', () => {
-  const foreign = /\b(setTimeout|performance|MessageChannel|globalThis|_\w+State|getReader\(\))[.(;]/;
+  const foreign =
+    /\b(setTimeout|performance|MessageChannel|globalThis|_\w+State|getReader\(\))[.(;]/;
   const code = (file: string) => textOf(file).replace(/\/\*\*[^]*?\*\//g, '');
   const reaching = [...IMPORTS.keys()].filter((file) => foreign.test(code(file)));
   expect([...new Set(reaching.map(partOf))]).toEqual(['host']);

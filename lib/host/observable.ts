@@ -27,12 +27,14 @@ export function isObservable(value: unknown): boolean {
 /**
  * A store wants a function and an observable an observer, and nothing but their code tells them
  * apart. A function that is an observer too suits both, unless `subscribe` accepts either: it would
- * then never tell of its end. So code that knows observers, or hands its argument on, gets an object.
+ * then never tell of its end. So code that knows observers, or hands its argument on and the
+ * subscription back, gets an object.
  */
 function knowsObservers(source: Subscribable): boolean {
   const isStore = ['getState', 'get', 'set', 'peek'].some((name) => hasMethods(source, name));
   const code = String(source.subscribe);
-  return /\bcomplete\b|\bnext\s*:/.test(code) || (!isStore && code.includes('.subscribe('));
+  const forwards = /\.subscribe\([\w.]+\)([;\s}]*$|[^]*\.unsubscribe\()/.test(code);
+  return /\bcomplete\b|\bnext\s*:/.test(code) || (forwards && !isStore);
 }
 
 /** Subscribes to an observable or a store, and returns the function that unsubscribes. */

@@ -14,7 +14,14 @@ interface SpyOptions {
 /** A source of values and failures that records how it is treated. */
 export function spyOnResults<T>(items: Iterable<Result<T>>, options: SpyOptions = {}) {
   const { everyMs = 0, then = 'end', onClose, interruptible } = options;
-  const log = { opened: 0, reads: 0, returned: 0, released: 0, signals: [] as AbortSignal[], wake() {} };
+  const log = {
+    opened: 0,
+    reads: 0,
+    returned: 0,
+    released: 0,
+    signals: [] as AbortSignal[],
+    wake() {},
+  };
   const source = Cascade.fromResults<T>(({ signal }) => {
     const iterator = items[Symbol.iterator]();
     log.opened++;

@@ -381,7 +381,9 @@ export const OPERATORS: Record<string, Row> = {
   batch: row({ ms, size, by: oneOf('size', 'test', 'weight') }, ({ ms, size, by }, { input }) => ({
     cascade: input.batch(
       ms,
-      { size, test: (batch) => batch.length >= size, weight: { maxWeight: size, weigh } }[by],
+      { size, test: (batch) => batch.length >= size, weight: { maxWeight: size, weigh } }[
+        by
+      ] as any,
     ),
     promises({ input, output, drained, trace }) {
       const weight = (from: number, to: number) =>

@@ -66,9 +66,7 @@ typeOf(state.map(String)).is<Cascade<string>>();
 typeOf(toStore(numbers, 0)).is<Store<number>>();
 typeOf(toStore(words, null, { lingerMs: undefined })).is<Store<string | null>>();
 typeOf(toStore(state, undefined).get()).is<Snapshot<number | undefined>>();
-toStore(words.chunk(2), [] as never[])
-  .get()
-  .value.map((word) => typeOf(word).is<string>());
+typeOf(toStore(words.chunk(2), [] as never[]).get().value).is<string[] | never[]>();
 typeOf(toStore(words, '').subscribe(({ value }) => typeOf(value).is<string>())).is<() => void>();
 typeOf(toStore(words, '').get().status).is<'waiting' | 'live' | 'failed' | 'ended'>();
 typeOf(toStore(words, '').get().error).is<unknown>();

@@ -239,7 +239,7 @@ void taken.run(() => new Promise(() => {}));
 export const RUN_CASES = {
   // The pause keeps the number of groups that are open at once the same on any machine.
   'groups that come and go': lossless(
-    (s) => s.tap((n) => n % 100 || sleep(2)).groupBy(same, same, { idleMs: 1 }),
+    (s) => s.tap((n) => n % 20 || sleep(2)).groupBy(same, same, { idleMs: 1 }),
     { ordered: false },
   ),
   'calls that give up on a Limiter': runs((n) => {

@@ -1,41 +1,39 @@
 // Runs the workloads, checks that all contenders agree, and prints a Markdown table.
-// Usage: node compare.js [--tiny] [--rounds=N] [--only=rxjs,loop] [workload ...]
+// Usage: node compare.js [--tiny] [--turns=N] [--only=rxjs,loop] [workload ...]
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
-import { inChild } from './child.js';
+import { race } from './race.js';
 import { heading, row } from './table.js';
-import { lowerQuartile } from './timing.js';
 import { CONTENDERS, WORKLOADS } from './workloads.js';
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
-  options: { tiny: { type: 'boolean' }, rounds: { type: 'string' }, only: { type: 'string' } },
+  options: { tiny: { type: 'boolean' }, turns: { type: 'string' }, only: { type: 'string' } },
 });
-const rounds = Number(flags.rounds ?? (flags.tiny ? 1 : 5));
+const turns = Number(flags.turns ?? (flags.tiny ? 2 : 20));
 const names = flags.only ? ['cascade', ...flags.only.split(',')] : CONTENDERS;
-const script = new URL('measure.js', import.meta.url);
 
 async function entrants(workload) {
   const modules = await Promise.all(names.map((name) => import(`./contenders/${name}.js`)));
   return names.filter((_, i) => workload in modules[i]);
 }
 
-/** The time of each contender. They alternate, so that a drift of the machine hits all alike. */
-async function race(workload) {
-  const [size, budgetMs] = flags.tiny ? [1000, 0] : [WORKLOADS[workload].size, 600];
-  const samples = new Map((await entrants(workload)).map((name) => [name, []]));
-  let expected;
-  for (let round = 0; round < rounds; round++) {
-    for (const [name, times] of samples) {
-      const { nsPerItem, answers } = inChild(script, [name, workload, size, budgetMs]);
-      expected ??= answers[0];
-      if (!Number.isInteger(expected) || answers.some((answer) => answer !== expected)) {
-        throw new Error(`${workload}: ${name} answered ${answers}, and Cascade ${expected}`);
-      }
-      times.push(nsPerItem);
+/** Each contender's time, and its ratio to Cascade's. */
+async function compare(workload) {
+  const [size, turnMs] = flags.tiny ? [1000, 0] : [WORKLOADS[workload].size, 30];
+  const running = await entrants(workload);
+  const results = await race(
+    running.map((name) => [name, workload, size]),
+    turns,
+    turnMs,
+  );
+  const [expected] = results[0].answers;
+  for (const [i, { answers }] of results.entries()) {
+    if (!Number.isInteger(expected) || answers.some((answer) => answer !== expected)) {
+      throw new Error(`${workload}: ${running[i]} answered ${answers}, and Cascade ${expected}`);
     }
   }
-  return new Map([...samples].map(([name, times]) => [name, lowerQuartile(times)]));
+  return new Map(running.map((name, i) => [name, results[i]]));
 }
 
 function cell(ratio, target) {
@@ -52,13 +50,13 @@ if (!flags.tiny) {
 }
 for (const workload of positionals.length ? positionals : Object.keys(WORKLOADS)) {
   const { title, target } = WORKLOADS[workload];
-  const times = await race(workload);
-  const ours = times.get('cascade');
+  const times = await compare(workload);
+  const ours = times.get('cascade').nsPerItem;
   if (flags.tiny) console.log(`${title}: ${times.size} contenders agree`);
   else
     row([
       title,
       ours.toFixed(1),
-      ...peers.map((peer) => cell(times.get(peer) / ours, target[peer])),
+      ...peers.map((peer) => cell(times.get(peer)?.ratio, target[peer])),
     ]);
 }

@@ -4,6 +4,7 @@ import { Cascade, FanOut, merge, Monitor, range } from '../../dist/node/index.js
 import { answer, inChild } from './child.js';
 import { CROWDS } from './crowds.js';
 import { add, double, doubleLater, generate, increment, keep } from './inputs.js';
+import { race } from './race.js';
 import { heading, row } from './table.js';
 import { lowerQuartile, median, timePasses } from './timing.js';
 import { JOBS } from './workloads.js';
@@ -100,7 +101,7 @@ const MEASURES = {
   },
 };
 
-function report(size, rounds) {
+async function report(size, rounds) {
   /** Measures each of `variants` in turn, `rounds` times over. */
   const alternate = (measure, ...variants) => {
     const all = times(rounds, () =>
@@ -127,12 +128,10 @@ function report(size, rounds) {
   }
 
   heading(['Job', 'ns an item', 'At ten times', 'Ratio']);
-  const measure = new URL('measure.js', import.meta.url);
   for (const [job, { title }] of Object.entries(JOBS)) {
-    const time = (items) => inChild(measure, ['cascade', job, items, size / 400]).nsPerItem;
-    const all = times(rounds, () => [size / 4, size * 2.5].map(time));
-    const [small, large] = [0, 1].map((i) => lowerQuartile(all.map((round) => round[i])));
-    row([title, small.toFixed(0), large.toFixed(0), (large / small).toFixed(2)]);
+    const entries = [size / 4, size * 2.5].map((items) => ['cascade', job, items]);
+    const [small, large] = await race(entries, rounds * 3, size / 4000);
+    row([title, small.nsPerItem.toFixed(0), large.nsPerItem.toFixed(0), large.ratio.toFixed(2)]);
   }
 
   const crowds = [size / 200, size / 20, size / 2];
@@ -154,5 +153,5 @@ function report(size, rounds) {
 
 const [mode, size, ...args] = process.argv.slice(2);
 if (mode in MEASURES) answer(await MEASURES[mode](Number(size), ...args));
-else if (mode === '--tiny') report(2000, 1);
-else report(200_000, 3);
+else if (mode === '--tiny') await report(2000, 1);
+else await report(200_000, 3);

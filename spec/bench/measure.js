@@ -1,9 +1,8 @@
-// Times one contender on one workload, in a process of its own, and prints one line of JSON.
-import { answer } from './child.js';
+// Times one contender on one workload, in a process of its own, for each turn that race.js gives it.
 import { makeInput, SHAPES } from './inputs.js';
-import { timePasses } from './timing.js';
+import { median } from './timing.js';
 
-const [name, workload, size, budgetMs] = process.argv.slice(2);
+const [name, workload, size] = process.argv.slice(2);
 const contender = await import(`./contenders/${name}.js`);
 const input = makeInput(Number(size));
 
@@ -14,5 +13,20 @@ if (workload === 'mixed' && contender.pollute) {
   }
 }
 
-const { ns, answers } = await timePasses(() => contender[workload](input), Number(budgetMs));
-answer({ nsPerItem: ns / input.size, answers });
+async function takeTurn(turnMs) {
+  const times = [];
+  const answers = new Set();
+  let ms = 0;
+  do {
+    const started = performance.now();
+    answers.add(await contender[workload](input));
+    times.push(performance.now() - started);
+    ms += times.at(-1);
+  } while (ms < turnMs);
+  process.send?.({ nsPerItem: (median(times) * 1e6) / input.size, answers: [...answers], ms });
+}
+
+process.on('message', (turnMs) => void takeTurn(turnMs));
+// Even if a peer has left something running.
+process.on('disconnect', () => process.exit());
+process.send?.('ready');

@@ -16,6 +16,10 @@ const pool = new Piscina<string, bigint[]>({
   minThreads: threads,
   maxThreads: threads,
 });
+pool.on('error', (error: Error) => {
+  // A thread can answer just as its task is aborted. Piscina has forgotten the task by then.
+  if (!error.message.startsWith('Unexpected message from Worker')) throw error;
+});
 
 async function factor(number: string, _: number, { signal }: Context): Promise<string> {
   // When the signal aborts, by a timeout or with the run, Piscina terminates the task's thread.

@@ -1,4 +1,4 @@
-import { example, linesOf, redirected, sequence } from './support/examples.js';
+import { example, linesOf, preloading, redirected, sequence } from './support/examples.js';
 
 jest.setTimeout(120_000);
 
@@ -39,6 +39,26 @@ test('it exits quietly when its reader has had enough, although its input is end
   const program = redirected('factor', '< <(yes 12 2>/dev/null) > >(head -1)', { THREADS: '2' });
 
   expect(await program.exit).toEqual({ status: 0, stdout: '12: 2 2 3\n', stderr: '' });
+});
+
+test('an answer that arrives just as its task is cancelled is no error', async () => {
+  const program = example('factor', [], { THREADS: '2', ...preloading('slow-terminate.js') });
+  // The first answer frees its thread for 35, and then finds that its reader has left.
+  program.process.stdout.destroy();
+  program.process.stdin.end(`12\n${ENDLESS[0]}\n35\n`);
+
+  const { status, stderr } = await program.exit;
+
+  expect({ status, stderr: stderr.replace(/^Still.*\n/, '') }).toEqual({ status: 0, stderr: '' });
+});
+
+test('a thread that fails outside any task fails the program', async () => {
+  const program = example('factor', [], { THREADS: '1', ...preloading('broken-threads.js') });
+
+  expect(await program.exit).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('Error: This thread is broken'),
+  });
 });
 
 test.each([

@@ -2,10 +2,9 @@ import { createHash } from 'node:crypto';
 import { createWriteStream, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { pathToFileURL } from 'node:url';
 import { constants, createGzip, gzipSync } from 'node:zlib';
 import { FRAGILE_JSON } from './support/fragile-json.js';
-import { example, linesOf, sequence } from './support/examples.js';
+import { example, linesOf, preloading, sequence } from './support/examples.js';
 import { temporaryDirectory } from './support/host.js';
 import { usePostgres } from './support/postgres.js';
 
@@ -195,8 +194,7 @@ test('peak memory at ten times the input stays within 20%', async () => {
     }
     await pipeline(text, createGzip({ level: 1 }), createWriteStream(file));
     await db.query('DROP TABLE IF EXISTS events');
-    const probe = pathToFileURL(join(__dirname, 'support/peak-memory.js'));
-    const { stdout, stderr } = await load([file], { NODE_OPTIONS: `--import ${probe}` }).exit;
+    const { stdout, stderr } = await load([file], preloading('peak-memory.js')).exit;
     expect(stdout).toBe(`Added ${count} rows.\n`);
     return Number(/^Peak: (\d+) KiB\n$/.exec(stderr)![1]) / 1024;
   }

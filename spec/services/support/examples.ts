@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { Child } from './child.js';
 
 const root = join(__dirname, '../../..');
@@ -24,6 +25,11 @@ export function redirected(name: string, redirection: string, env: NodeJS.Proces
   const command = ['--norc', '-c', `exec "$@" ${redirection}`, 'bash', process.execPath];
   return start('bash', [...command, ...argumentsOf(name)], env);
 }
+
+/** The environment in which a program first runs a script of this folder. */
+export const preloading = (script: string) => ({
+  NODE_OPTIONS: `--import ${pathToFileURL(join(__dirname, script))}`,
+});
 
 export const linesOf = (text: string) => text.split('\n').filter(Boolean);
 

@@ -6,7 +6,7 @@ function project(displayName, patterns, settings) {
     modulePathIgnorePatterns: ['<rootDir>/dist/.*/package.json'],
     // TypeScript sources import each other by the names of their output.
     moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
-    transform: { '\\.tsx?$': ['ts-jest', { tsconfig: 'spec/tsconfig.json' }] },
+    transform: { '\\.tsx?$': '<rootDir>/spec/support/transform.js' },
     ...settings,
   };
 }
@@ -18,6 +18,7 @@ export default {
   // Jest's default leaves a core free, which on two cores means one file at a time.
   maxWorkers: '100%',
   maxConcurrency: 2,
+  testSequencer: './spec/support/sequencer.js',
   testTimeout: 30_000,
   collectCoverageFrom: ['lib/**/*.ts'],
   projects: [

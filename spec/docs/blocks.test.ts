@@ -1,10 +1,9 @@
-import { execFile } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import ts from 'typescript';
 import { ROOT } from '../support/files.js';
+import { runNode } from '../support/node.js';
 import { BLOCKS } from './blocks.js';
 
 // Outside the project, with the built package and the project's other packages in reach.
@@ -43,6 +42,6 @@ test.concurrent.each(BLOCKS.map(({ place }, index) => [place, index] as const))(
     expect(errors.map((error) => ts.flattenDiagnosticMessageText(error.messageText, '\n'))).toEqual(
       [],
     );
-    await promisify(execFile)(process.execPath, [`${index}.mjs`], { cwd: folder, timeout: 20_000 });
+    await runNode([`${index}.mjs`], { cwd: folder, timeout: 20_000 });
   },
 );

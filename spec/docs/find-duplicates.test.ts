@@ -4,10 +4,11 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { ROOT } from '../support/files.js';
+import { BARE_ENV } from '../support/node.js';
 
 const ARGS = ['--import', 'tsx', 'docs/examples/find-duplicates.ts'];
 const run = (...args: string[]) =>
-  spawnSync(process.execPath, [...ARGS, ...args], { cwd: ROOT, encoding: 'utf8' });
+  spawnSync(process.execPath, [...ARGS, ...args], { cwd: ROOT, env: BARE_ENV, encoding: 'utf8' });
 
 let folder: string;
 beforeEach(() => void (folder = fs.mkdtempSync(join(tmpdir(), 'cascade-'))));

@@ -97,6 +97,8 @@ let count = 0;
 async function liveBytesAfter(steps) {
   while (steps--) await step(count++);
   await setImmediate();
+  // After one collection the figure is still off by up to 300 kB, either way.
+  globalThis.gc?.();
   globalThis.gc?.();
   return process.memoryUsage().heapUsed;
 }

@@ -1,8 +1,7 @@
-import { execFile } from 'node:child_process';
 import { getEventListeners } from 'node:events';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { pipe } from '../../lib/index.js';
+import { runNode } from '../support/node.js';
 
 jest.setTimeout(300_000);
 
@@ -11,8 +10,8 @@ const FLAT = 500_000;
 
 async function growthOf(scenario: string) {
   const script = join(__dirname, 'memory.scenarios.js');
-  const { stdout } = await promisify(execFile)(process.execPath, ['--expose-gc', script, scenario]);
-  return parseInt(stdout);
+  // A compiler thread would add its code to the heap at no fixed time.
+  return parseInt(await runNode(['--expose-gc', '--single-threaded', script, scenario]));
 }
 
 test('the measure notices a leak of one small object a step', async () => {

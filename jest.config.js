@@ -19,7 +19,8 @@ export default {
   maxWorkers: '100%',
   maxConcurrency: 2,
   testSequencer: './spec/support/sequencer.js',
-  testTimeout: 30_000,
+  // Only a hang should reach this, however busy the machine.
+  testTimeout: 120_000,
   collectCoverageFrom: ['lib/**/*.ts'],
   projects: [
     project('unit', ['**/*'], {

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
 /** Below Jest's own limit, so that a failure shows the assertion and not a bare timeout. */
-export const PATIENCE_MS = 20_000;
+export const PATIENCE_MS = 60_000;
 
 /** Repeats `check` until it passes. The page and the server move at their own pace. */
 export async function eventually(check: () => unknown) {

@@ -45,8 +45,8 @@ beforeAll(async () => {
   await page.addScriptTag({
     path: join(__dirname, '../../node_modules/mermaid/dist/mermaid.min.js'),
   });
-}, 120_000);
-afterAll(() => browser?.close(), 120_000);
+});
+afterAll(() => browser?.close());
 
 /** Parses and draws a diagram with Mermaid's default settings, and reads the picture back. */
 function render(diagram: string) {

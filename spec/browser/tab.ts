@@ -2,8 +2,6 @@ import type { Browser, Page } from 'playwright-core';
 import { launchChromium } from './chromium.js';
 import { PATIENCE_MS } from './eventually.js';
 
-const LAUNCH_MS = 120_000;
-
 /**
  * A fresh page for every test in scope. A test fails if its page throws, leaves a rejection
  * unhandled, or logs an error, which is how Chromium reports a breach of the content policy.
@@ -19,8 +17,8 @@ export function useTab() {
 
   beforeAll(async () => {
     browser = await launchChromium();
-  }, LAUNCH_MS);
-  afterAll(() => browser?.close(), LAUNCH_MS);
+  });
+  afterAll(() => browser?.close());
 
   beforeEach(async () => {
     const seen: string[] = (errors = []);

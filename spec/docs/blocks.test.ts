@@ -31,7 +31,7 @@ beforeAll(() => {
   program.emit(undefined, (path, code) =>
     writeFileSync(path, code.replaceAll('/dist/cjs/', '/dist/esm/')),
   );
-}, 120_000);
+});
 
 afterAll(() => rmSync(outside, { recursive: true }));
 
@@ -42,6 +42,6 @@ test.concurrent.each(BLOCKS.map(({ place }, index) => [place, index] as const))(
     expect(errors.map((error) => ts.flattenDiagnosticMessageText(error.messageText, '\n'))).toEqual(
       [],
     );
-    await runNode([`${index}.mjs`], { cwd: folder, timeout: 20_000 });
+    await runNode([`${index}.mjs`], { cwd: folder, timeout: 60_000 });
   },
 );

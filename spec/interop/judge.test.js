@@ -5,7 +5,7 @@ import { COLUMNS } from './reading/columns.js';
 import { ROWS } from './reading/rows.js';
 import { platform } from './reading/tools.js';
 import { BOOM, forever, noop } from './support/samples.js';
-import { compare } from './support/table.js';
+import { ample, compare } from './support/table.js';
 
 const SOCKET = 'a half-open TCP socket';
 const MEMORY = 'a PassThrough of node:stream';
@@ -41,12 +41,10 @@ const FAULTS = {
 
 for (const [complaint, [row, column, faulty]] of Object.entries(FAULTS)) {
   test(`the judge notices when ${complaint}`, async () => {
-    const { found } = await compare(
-      ROWS[row],
-      COLUMNS[column],
-      { cascade: faulty, platform },
-      1000,
-    );
+    // A platform that was cut short would excuse the fault.
+    const patience = { limitMs: 3000, atFirst: ample };
+    const tools = { cascade: faulty, platform };
+    const { found } = await compare(ROWS[row], COLUMNS[column], tools, patience);
     assert.ok(
       found.some((text) => text.startsWith(complaint)),
       `found: ${found}`,

@@ -2,8 +2,6 @@ import { once } from 'node:events';
 import { example, linesOf, sequence } from './support/examples.js';
 import { API_KEY, refuse, serveModel } from './support/model-api.js';
 
-jest.setTimeout(120_000);
-
 const jobsOf = (count: number) =>
   sequence(1, count).map((n) => ({ id: `${n}`, prompt: `prompt ${n}` }));
 const answerTo = ({ id, prompt }) => ({ id, answer: prompt.toUpperCase(), finish: 'stop' });

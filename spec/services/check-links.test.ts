@@ -3,8 +3,6 @@ import type { ServerResponse } from 'node:http';
 import { serve } from '../support/http.js';
 import { example, linesOf, sequence } from './support/examples.js';
 
-jest.setTimeout(120_000);
-
 type Route = (response: ServerResponse) => unknown;
 
 const html =

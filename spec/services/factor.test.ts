@@ -1,7 +1,5 @@
 import { example, linesOf, preloading, redirected, sequence } from './support/examples.js';
 
-jest.setTimeout(120_000);
-
 // Mersenne primes. Trial division would take centuries, so these tasks end only by cancellation.
 const ENDLESS = [2n ** 127n - 1n, 2n ** 521n - 1n];
 
@@ -83,11 +81,12 @@ test('SIGINT terminates threads that are busy at the same time', async () => {
 });
 
 test('a timeout frees the only thread for the next number', async () => {
-  const program = example('factor', [], { THREADS: '1', TIMEOUT_MS: '5000' });
+  // The second number has to start a new thread within this time too.
+  const program = example('factor', [], { THREADS: '1', TIMEOUT_MS: '15000' });
   program.process.stdin.end(`${ENDLESS[0]}\n12\n`);
 
   const { status, stdout, stderr } = await program.exit;
 
   expect({ status, stdout }).toEqual({ status: 2, stdout: '12: 2 2 3\n' });
-  expect(stderr).toContain(`Skipped ${ENDLESS[0]}: factor: the call took longer than 5000 ms`);
+  expect(stderr).toContain(`Skipped ${ENDLESS[0]}: factor: the call took longer than 15000 ms`);
 });

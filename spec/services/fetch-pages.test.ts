@@ -14,8 +14,6 @@ import {
   status,
 } from './support/paged-api.js';
 
-jest.setTimeout(120_000);
-
 const pagesOf = (count: number) =>
   sequence(0, count - 1).map((page) => sequence(0, 9).map((row) => ({ id: page * 10 + row })));
 const byId = (a: { id: number }, b: { id: number }) => a.id - b.id;

@@ -8,8 +8,6 @@ import { example, linesOf, preloading, sequence } from './support/examples.js';
 import { temporaryDirectory } from './support/host.js';
 import { usePostgres } from './support/postgres.js';
 
-jest.setTimeout(120_000);
-
 const db = usePostgres();
 const folder = temporaryDirectory();
 const file = join(folder.path, 'events.jsonl.gz');

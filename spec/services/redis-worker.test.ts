@@ -3,8 +3,6 @@ import { usePostgres } from './support/postgres.js';
 import { useRedis } from './support/redis.js';
 import { until } from './support/until.js';
 
-jest.setTimeout(120_000);
-
 const STREAM = 'orders';
 const GROUP = 'archivers';
 const HOUR = 3_600_000;

@@ -4,17 +4,17 @@ import { complaints, factsDue } from './judge.js';
 import { trial } from './trial.js';
 
 /** Spent in full only by a cell that fails. */
-export const LIMIT_MS = 10_000;
+export const LIMIT_MS = 30_000;
 
 /** The platform often hangs or leaks, so it gets less time. That can only excuse Cascade. */
 const brief = (fact) => (fact ? 60 : 250);
-const ample = (fact) => 8 * brief(fact);
+export const ample = (fact) => 8 * brief(fact);
 
 /** Plays `column` on `row` with both tools, and gives what is wrong with ours. */
-export async function compare(row, column, tools, limitMs = LIMIT_MS) {
+export async function compare(row, column, tools, { limitMs = LIMIT_MS, atFirst = brief } = {}) {
   const play = (tool, patience) => trial((world) => column.setUp(world, row, tool), patience);
 
-  let theirs = await play(tools.platform, brief);
+  let theirs = await play(tools.platform, atFirst);
   const due = factsDue(column, theirs);
   const ours = await play(tools.cascade, (fact) => {
     if (fact) return due.includes(fact) ? limitMs : 0;

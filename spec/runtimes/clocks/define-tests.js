@@ -1,5 +1,6 @@
 // One set of users' tests, for any test runner and any fake clock.
 import { deepStrictEqual } from 'node:assert';
+import { access } from 'node:fs/promises';
 import { interval, range } from '../../../dist/esm/index.js';
 import { END, timelines } from './timelines.js';
 
@@ -31,20 +32,35 @@ const tickAndFlush = (clock) => async (ms) => {
   for (let hops = 0; hops < 200; hops++) await Promise.resolve();
 };
 
+/** No fake clock reaches `uptime`, or the file system. */
+const realMs = () => 1000 * process.uptime();
+let restedAt = realMs();
+
+/** Lets the real event loop turn for a few milliseconds. */
+async function rest() {
+  restedAt = realMs();
+  for (let turns = 0; turns < 8; turns++) await access('.').then(() => block(1));
+}
+
+/** After 100 ms of real time a run may stand back. Then, and no sooner, it gets to catch up. */
+const restIfDue = () => realMs() - restedAt > 98 && rest();
+
 async function stepThrough({ pipeline, gives }, advance, lagMs = 0) {
   let now = 0;
   const given = record(pipeline(), () => now);
-  await advance(0);
+  await advance(0).then(restIfDue);
   while (now < lengthOf(gives)) {
     // A lag at every step would only make the long timelines slow.
     if (now < 10 * STEP_MS || gives[now + STEP_MS]) block(lagMs);
     now += STEP_MS;
-    await advance(STEP_MS);
+    await advance(STEP_MS).then(restIfDue);
   }
   equal(given, gives);
 }
 
 async function leapThrough({ pipeline, gives }, clock) {
+  // Jest gives the loop no turn between tests, so those 100 ms may have begun in the last one.
+  await rest();
   const start = Date.now();
   const given = record(pipeline(), () => Date.now() - start);
   await clock.advance(lengthOf(gives));

@@ -28,16 +28,26 @@ export interface PipeSender<in T> {
   readonly signal: AbortSignal;
 }
 
+const CHANNEL = Symbol();
+
+/** One getter for all senders. With one of its own, V8 keeps a sender and its run until a full collection. */
+const SIGNAL = {
+  configurable: true,
+  enumerable: true,
+  get(this: { [CHANNEL]: Channel<unknown> }): AbortSignal {
+    return this[CHANNEL].signal;
+  },
+};
+
 function senderOf<T>(channel: Channel<T>): PipeSender<T> {
-  return {
+  const sender: Omit<PipeSender<T>, 'signal'> & { [CHANNEL]: Channel<T> } = {
+    [CHANNEL]: channel,
     send: (value, signal) => channel.send(value, signal),
     trySend: (value) => channel.trySend(value),
     close: (error) =>
       error === undefined || error === null ? channel.close() : channel.fail(error),
-    get signal() {
-      return channel.signal;
-    },
   };
+  return Object.defineProperty(sender, 'signal', SIGNAL) as unknown as PipeSender<T>;
 }
 
 /**

@@ -4,6 +4,12 @@ import typescript from '@rollup/plugin-typescript';
 
 rmSync('dist', { recursive: true, force: true });
 
+/** V8 inlines a constructor only if its name is a constant, which a class declaration's is not. */
+const constantClasses = {
+  name: 'constant-classes',
+  renderChunk: (code) => ({ code: code.replace(/^class (\w+)/gm, 'const $1 = class'), map: null }),
+};
+
 /** One build, in its own folder of `dist`. `files` are written beside its code. */
 function output(folder, { files = {}, ...options }) {
   const type = options.format === 'cjs' ? 'commonjs' : 'module';
@@ -19,6 +25,7 @@ function output(folder, { files = {}, ...options }) {
     generatedCode: 'es2015',
     ...options,
     plugins: [
+      !options.preserveModules && constantClasses,
       {
         name: 'files',
         generateBundle() {

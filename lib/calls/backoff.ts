@@ -7,8 +7,8 @@ import {
   checkType,
   synchronous,
 } from '../model/checks.js';
-import type { Wait } from '../model/sink.js';
 import type { CallLimiter, Retry } from '../model/types.js';
+import type { Wait } from '../model/wait.js';
 
 /** A checked retry policy. */
 export interface Backoff {

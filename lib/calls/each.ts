@@ -1,21 +1,19 @@
 import { junction } from '../flow/feed.js';
 import { Held } from '../flow/gate.js';
-import { FilterStep, MapStep } from '../flow/steps.js';
+import { EACH, type Kind, MAP, Step, TAP } from '../flow/steps.js';
 import type { Node } from '../graph/node.js';
 import { probeOf, type Producer } from '../graph/probe.js';
 import { start } from '../graph/start.js';
 import { Call } from '../lifetime/call.js';
 import type { Scope } from '../lifetime/scope.js';
 import { isThenable } from '../model/awaitable.js';
-import { failure, relay, type Sink, type Wait } from '../model/sink.js';
+import { failure, relay, type Sink } from '../model/sink.js';
 import type { Callback, CallOptions } from '../model/types.js';
+import type { Wait } from '../model/wait.js';
 import { withAttempts } from './attempts.js';
 import { callStage, type Plan } from './plan.js';
 import { Pool } from './pool.js';
 import type { Job } from './scheduler.js';
-
-/** What a stage hands on: the results of its calls, the values whose result is truthy, or neither. */
-export type Keeps = 'results' | 'values' | 'nothing';
 
 /** A stage that runs one call at a time has no use for a key, but a key that throws still counts. */
 export function inSequence<T, R>(fn: Callback<T, R>, { key }: Plan<T>): Callback<T, R> {
@@ -33,28 +31,27 @@ export function callEach<T>(
   produce: Producer<T, []>,
   fn: Callback<T, unknown>,
   plan: Plan<T>,
-  keeps: Keeps,
+  kind: Kind,
   sink: Sink<unknown>,
   parent: Scope,
   label: string,
 ): Wait {
   if (plan.readAhead === 1) {
-    const Step = keeps === 'values' ? FilterStep : MapStep<T, unknown>;
-    return produce(new Step(inSequence(fn, plan), sink, parent, label), parent);
+    return produce(new Step(kind, inSequence(fn, plan), sink, parent, label), parent);
   }
   const deliver = relay(sink, ({ value, result, call }: Job<T>) => {
     // Not before: a result that is thrown away may hold something that its signal releases.
     call?.finish();
     if (result instanceof Held) return result.handOn(sink);
-    if (keeps === 'results') return sink.push(result);
-    return result ? sink.push(value) : undefined;
+    if (kind === MAP) return sink.push(result);
+    return result || kind === TAP ? sink.push(value) : undefined;
   });
   return junction(deliver, parent, (scope) => {
     const begin = (job: Job<T>): void => {
       const call = (job.call = new Call(scope));
       const succeed = (result: unknown): undefined => {
-        if (keeps !== 'results') call.finish();
-        if (keeps === 'nothing') pool.discard(job);
+        if (kind !== MAP) call.finish();
+        if (kind === EACH) pool.discard(job);
         else pool.settle(job, result);
         pool.scheduler.finish(job);
       };
@@ -83,7 +80,7 @@ export function eachStage<T, U>(
   input: Node<T>,
   given: unknown,
   plan: Plan<T>,
-  keeps: Keeps,
+  kind: Kind,
   fn: Callback<T, unknown>,
   options: CallOptions<T>,
 ): Node<U> {
@@ -91,9 +88,9 @@ export function eachStage<T, U>(
   return callStage<T, U>(plan, given, options, input, (sink, scope, label) =>
     callEach(
       read,
-      withAttempts(fn, plan, scope, label, keeps === 'results'),
+      withAttempts(fn, plan, scope, label, kind === MAP),
       plan,
-      keeps,
+      kind,
       sink as Sink<unknown>,
       scope,
       label,

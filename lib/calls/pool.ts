@@ -3,8 +3,8 @@ import { Held } from '../flow/gate.js';
 import type { Producer } from '../graph/probe.js';
 import { whenOver } from '../graph/start.js';
 import type { Scope } from '../lifetime/scope.js';
-import type { Wait } from '../model/sink.js';
 import type { Callback } from '../model/types.js';
+import type { Wait } from '../model/wait.js';
 import { List } from '../structures/list.js';
 import type { Plan } from './plan.js';
 import { type Job, Scheduler, type Worker } from './scheduler.js';
@@ -55,20 +55,24 @@ export class Pool<T> extends Feed<Job<T>> implements Worker<T> {
   }
 
   /** Is done with a job that has nothing to hand on. */
-  discard({ link }: Job<T>): void {
-    if (link) this.#jobs.remove(link);
-    this.scheduler.retire();
+  discard(job: Job<T>): void {
+    this.#retire(job);
     this.arrived.notify();
   }
 
   poll(): Polled<Job<T>> {
     const job = this.#jobs.first?.item;
     if (job && job.result !== EMPTY) {
-      this.discard(job);
+      this.#retire(job);
       return job;
     }
     const then = this.scheduler.undelivered ? EMPTY : this.#then;
     if (then instanceof Held) this.#then = EMPTY;
     return then;
+  }
+
+  #retire({ link }: Job<T>): void {
+    if (link) this.#jobs.remove(link);
+    this.scheduler.retire();
   }
 }

@@ -1,7 +1,8 @@
 import { type Node, stage } from '../graph/node.js';
 import { start, whenOver } from '../graph/start.js';
 import type { Scope } from '../lifetime/scope.js';
-import type { Failure, Sink, Wait } from '../model/sink.js';
+import type { Failure, Sink } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 import { EMPTY, END, Feed, junction, type Polled } from './feed.js';
 import type { Held } from './gate.js';
 

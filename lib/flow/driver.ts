@@ -1,16 +1,15 @@
-import { probeOf } from '../graph/probe.js';
-import type { Inlet } from '../host/inlet.js';
-import { checkResult } from '../host/iterator.js';
 import { guardPromises } from '../host/promise.js';
 import { Call } from '../lifetime/call.js';
 import type { Scope } from '../lifetime/scope.js';
-import { isThenable, noop } from '../model/awaitable.js';
-import { failure, lastFailure, type Sink, type Wait } from '../model/sink.js';
+import { isThenable } from '../model/awaitable.js';
+import { failure, lastFailure, type Sink } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 import { resume } from './section.js';
 import { asStep } from './steps.js';
 
 /**
- * Pulls the items of one source, each when the sink is ready for it, and closes the source.
+ * One reading of one source: where its items and its failures go. It walks an array itself, and a
+ * `Puller` reads anything else for it.
  *
  * Here and in the other classes that are made for each item or inner, fields are `private` rather
  * than `#private`, which V8 is slower to set up.
@@ -51,77 +50,17 @@ export class Driver<T> {
     return wait && resume(this.scope, this.advance.bind(this, items), wait);
   }
 
-  /** Callbacks rather than `await`, which would add a promise for each item. */
-  read(inlet: Inlet): Wait {
-    const { scope } = this;
-    // eslint-disable-next-line @typescript-eslint/unbound-method -- called on its receiver
-    const { isAsync, next: untimed, receiver = inlet } = inlet;
-    // Lets a monitor see how long `next` holds the thread.
-    const next = probeOf(scope)?.within(untimed.bind(receiver)) ?? untimed;
-    let reading: Wait;
-    let ended = false;
-    /** Stands for the rest of the work, once there has been a wait. */
-    let rest: Wait;
-    let resolve: ((last: Wait) => void) | undefined;
-
-    const release = (): unknown => inlet.release?.();
-    const dismiss = scope.defer(() => (ended ? release() : inlet.close(reading)));
-    const end = (last: () => Wait): void => {
-      ended = true;
-      dismiss();
-      this.call.finish();
-      const wait = scope.after(scope.closed ? undefined : scope.cleanUp(release), last);
-      if (resolve) resolve(wait);
-      else rest = wait;
-    };
-    const onError = (error: unknown): void => {
-      reading = undefined;
-      if (scope.closed) scope.suppress(error);
-      end(() => this.throw(error));
-    };
-    /** Tells whether the next item may be read at once. */
-    const accept = (result: IteratorResult<unknown>): unknown => {
-      if (checkResult(result).done) return end(noop);
-      const wait = this.emit(result.value);
-      return wait ? void wait.then(pull) : true;
-    };
-    const onResult = (result: IteratorResult<unknown>): void => {
-      reading = undefined;
-      try {
-        if (accept(result)) pull();
-      } catch (error) {
-        onError(error);
-      }
-    };
-    const pull = (): void => {
-      try {
-        while (!scope.closed) {
-          const result = next.call(receiver);
-          if (isAsync || result instanceof Promise) {
-            reading = Promise.resolve(result).then(onResult, onError);
-            return;
-          }
-          if (!accept(result)) return;
-        }
-      } catch (error) {
-        onError(error);
-      }
-    };
-    pull();
-    return ended || scope.closed ? rest : new Promise((done) => (resolve = done));
-  }
-
   private advance(items: readonly unknown[]): Wait {
     const { sink, scope } = this;
     const { pacer } = scope.run;
-    const step = asStep(sink);
-    for (let index = this.index; index < items.length && !scope.closed;) {
+    const step = asStep(sink, scope);
+    for (let index = this.index; index < items.length && scope.closed !== true;) {
       const item = items[index++] as T;
       let wait: Wait;
       if (isThenable(item)) wait = this.emitLater(item, items);
       else wait = step === undefined ? sink.push(item) : step.push(item);
       wait = pacer.pace(wait);
-      if (wait) {
+      if (wait !== undefined) {
         this.index = index;
         return wait;
       }
@@ -130,13 +69,8 @@ export class Driver<T> {
     return undefined;
   }
 
-  private emit(item: unknown): Wait {
-    const { scope } = this;
-    if (isThenable(item)) return scope.run.pacer.pace(this.emitLater(item));
-    return scope.closed ? undefined : scope.run.pacer.pace(this.sink.push(item as T));
-  }
-
-  private emitLater(item: PromiseLike<unknown>, among?: readonly unknown[]): Wait {
+  /** Hands on an item that is a promise. `among` is its list, whose other promises it guards. */
+  emitLater(item: PromiseLike<unknown>, among?: readonly unknown[]): Wait {
     if (!this.guarded) guardPromises(among, Infinity);
     this.guarded = true;
     return this.scope.track(

@@ -1,9 +1,10 @@
 import { type Holder, probeOf } from '../graph/probe.js';
 import type { Scope } from '../lifetime/scope.js';
-import type { Sink, Wait } from '../model/sink.js';
+import type { Sink } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 import { Condition } from '../structures/condition.js';
 import { Gate, Held } from './gate.js';
-import { section } from './section.js';
+import { repeat, section } from './section.js';
 
 /** Nothing is ready yet. */
 export const EMPTY = Symbol();
@@ -35,10 +36,17 @@ export abstract class Feed<T> extends Gate implements Pollable<T> {
   bypass: Pollable<T>['bypass'] = undefined;
   abstract readonly size: number;
   abstract poll(): Polled<T>;
+
+  /** Hands `value` straight on if the consumer is idle and nothing comes first. Tells whether it did. */
+  passes(value: T): boolean {
+    if (!this.idle || this.bypass === undefined || this.size || this.failures) return false;
+    this.bypass(value);
+    return true;
+  }
 }
 
 /** Hands a feed's items to `sink`: all that are ready, for one wake-up. */
-export async function pump<T>(feed: Pollable<T>, sink: Sink<T>, scope: Scope): Promise<void> {
+export function pump<T>(feed: Pollable<T>, sink: Sink<T>, scope: Scope): Wait {
   probeOf(scope)?.buffer(feed, scope);
   let busy: Wait;
   feed.bypass = (value) => {
@@ -46,10 +54,11 @@ export async function pump<T>(feed: Pollable<T>, sink: Sink<T>, scope: Scope): P
     feed.idle = false;
     feed.arrived.notify();
   };
-  for (let wait; (wait = busy ?? handOn(feed, sink, scope));) {
+  return repeat(scope, () => {
+    const wait = busy ?? handOn(feed, sink, scope);
     busy = undefined;
-    await wait;
-  }
+    return wait;
+  });
 }
 
 function handOn<T>(feed: Pollable<T>, sink: Sink<T>, scope: Scope): Wait {

@@ -1,6 +1,7 @@
 import type { Scope } from '../lifetime/scope.js';
 import { noop } from '../model/awaitable.js';
-import type { Failure, Sink, Wait } from '../model/sink.js';
+import type { Failure, Sink } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 import { Condition } from '../structures/condition.js';
 
 /** A failure that a stage holds among its values. */

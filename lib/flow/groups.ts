@@ -5,14 +5,8 @@ import { now } from '../host/clock.js';
 import type { Scope } from '../lifetime/scope.js';
 import { noop } from '../model/awaitable.js';
 import { BufferOverflowError, SourceConsumedError } from '../model/errors.js';
-import {
-  type Cancel,
-  type Failure,
-  failure,
-  lastFailure,
-  type Sink,
-  type Wait,
-} from '../model/sink.js';
+import { type Cancel, type Failure, failure, lastFailure, type Sink } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 import { Condition } from '../structures/condition.js';
 import { pump } from './feed.js';
 import { LANE_SIZE, Merger } from './merger.js';
@@ -115,8 +109,7 @@ export function deal<T, U>(
     const { queue } = group;
     let full: Wait;
     if (!queue) merger.dropped++;
-    else if (queue.idle && queue.bypass && !queue.size) queue.bypass(value);
-    else full = queue.push(value);
+    else if (!queue.passes(value)) full = queue.push(value);
     return intake.after(full, merger.ready);
   };
   const overflow = (value: T): Wait => {

@@ -1,5 +1,6 @@
 import type { Scope } from '../lifetime/scope.js';
-import type { Failure, Sink, Wait } from '../model/sink.js';
+import type { Failure, Sink } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 import { Condition } from '../structures/condition.js';
 import { Ring } from '../structures/ring.js';
 import { EMPTY, END, Feed, type Polled } from './feed.js';
@@ -78,9 +79,7 @@ export class Merger<T> extends Feed<T> {
   #push(lane: Lane<T>, value: T): Wait {
     const { values } = lane;
     // With one producer, there is nobody to take turns with.
-    if (this.#lanes === 1 && this.idle && this.bypass && !this.size && !this.failures) {
-      return void this.bypass(value);
-    }
+    if (this.#lanes === 1 && this.passes(value)) return undefined;
     if (!values.size) this.#ready.push(lane);
     values.push(value);
     this.size++;

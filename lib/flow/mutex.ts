@@ -1,23 +1,31 @@
 import type { Scope } from '../lifetime/scope.js';
-import type { Wait } from '../model/sink.js';
+import type { Sink } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 import { Condition } from '../structures/condition.js';
 
 /** Lets several producers share one consumer, an item at a time, with no buffer. */
 export class Mutex {
-  isLocked = false;
+  #isLocked = false;
   readonly #free = new Condition();
 
   /** Calls `deliver` when the consumer is free, unless `sender` has closed by then. */
   run(sender: Scope, deliver: () => Wait): Wait {
-    if (!this.isLocked) return this.lock(deliver());
+    if (!this.#isLocked) return this.#lock(deliver());
     return sender.after(this.#free.wait(), () => this.run(sender, deliver));
   }
 
+  /** `run` for a value, which allocates nothing while the consumer is free. */
+  push<T>(sender: Scope, sink: Sink<T>, value: T): Wait {
+    return this.#isLocked
+      ? this.run(sender, sink.push.bind(sink, value))
+      : this.#lock(sink.push(value));
+  }
+
   /** Stays locked for as long as the consumer is `busy`. */
-  lock(busy: Wait): Wait {
-    this.isLocked = !!busy;
+  #lock(busy: Wait): Wait {
+    this.#isLocked = !!busy;
     return busy?.then(() => {
-      this.isLocked = false;
+      this.#isLocked = false;
       this.#free.notify();
     });
   }

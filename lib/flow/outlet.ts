@@ -1,5 +1,6 @@
 import type { Scope } from '../lifetime/scope.js';
-import type { Failure, Sink, Wait } from '../model/sink.js';
+import type { Failure, Sink } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 import { Gate } from './gate.js';
 import { Mutex } from './mutex.js';
 
@@ -15,9 +16,7 @@ export class Outlet<T> extends Gate {
 
   /** The value is dropped if `sender` closes while it waits for the consumer. */
   push(value: T, sender: Scope): Wait {
-    const { mutex } = this;
-    const wait = mutex.isLocked ? this.#queue(value, sender) : mutex.lock(this.#sink.push(value));
-    return sender.after(wait, this.ready);
+    return sender.after(this.mutex.push(sender, this.#sink, value), this.ready);
   }
 
   /** A failure outlives its sender. */
@@ -27,10 +26,5 @@ export class Outlet<T> extends Gate {
       this.mutex.run(this.scope, () => held.handOn(this.#sink)),
       this.ready,
     );
-  }
-
-  /** Apart from `push`, which then allocates nothing. */
-  #queue(value: T, sender: Scope): Wait {
-    return this.mutex.run(sender, () => this.#sink.push(value));
   }
 }

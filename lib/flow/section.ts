@@ -1,6 +1,7 @@
 import { whenOver } from '../graph/start.js';
 import type { Scope } from '../lifetime/scope.js';
-import type { Sink, Wait } from '../model/sink.js';
+import type { Sink } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 
 /**
  * Runs `body` in a scope of its own, which it may close to end early; a last item can still leave
@@ -34,9 +35,17 @@ export function repeat(scope: Scope, advance: () => Wait): Wait {
 }
 
 /** The rest of a `repeat` whose first `wait` is known. */
-export async function resume(scope: Scope, advance: () => Wait, wait: Wait): Promise<void> {
-  while (wait) {
-    await wait;
-    wait = scope.closed ? undefined : advance();
-  }
+export function resume(scope: Scope, advance: () => Wait, first: Wait): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const proceed = (): void => {
+      try {
+        const wait = scope.closed ? undefined : advance();
+        if (wait === undefined) resolve();
+        else whenOver(wait, scope, proceed);
+      } catch (fault) {
+        reject(fault);
+      }
+    };
+    whenOver(first, scope, proceed);
+  });
 }

@@ -5,9 +5,10 @@ import { start } from '../graph/start.js';
 import { isItems, notASource, openItems } from '../host/readable.js';
 import type { Scope } from '../lifetime/scope.js';
 import { isObject, isThenable } from '../model/awaitable.js';
-import type { Wait } from '../model/sink.js';
 import type { Context } from '../model/types.js';
+import type { Wait } from '../model/wait.js';
 import { Driver } from './driver.js';
+import { Puller } from './puller.js';
 import { section } from './section.js';
 
 /**
@@ -25,7 +26,7 @@ export function openSource<T>(source: unknown, driver: Driver<T>, allowString = 
     const node = nodeIn<T>(source);
     if (node) return startInner(node, driver);
     if (isItems(source) && (allowString || isObject(source))) {
-      return driver.read(openItems(source, scope));
+      return new Puller(openItems(source, scope), driver).start();
     }
     if (!isThenable(source)) throw notASource(driver.label, 'the result', source);
     return scope.track(

@@ -1,90 +1,166 @@
 import { probeOf } from '../graph/probe.js';
+import { whenOver } from '../graph/start.js';
 import { Call } from '../lifetime/call.js';
 import type { Scope } from '../lifetime/scope.js';
 import { chain, isThenable } from '../model/awaitable.js';
-import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
+import { type Failure, failure, type Sink } from '../model/sink.js';
 import type { Awaitable, Callback, Context } from '../model/types.js';
+import { Latch, type Wait } from '../model/wait.js';
 import { EMPTY } from './feed.js';
 
-export type Reducer<S, T> = (state: S, value: T, index: number, context: Context) => Awaitable<S>;
+export type Reducer<S, T, R = Awaitable<S>> = (
+  state: S,
+  value: T,
+  index: number,
+  context: Context,
+) => R;
+
+/** Hands on the result of each call. */
+export const MAP = 0;
+/** Hands on the values whose result is truthy. */
+export const FILTER = 1;
+/** Hands on every value. */
+export const TAP = 2;
+/** Hands on nothing. */
+export const EACH = 3;
+/** Folds the values into a state, and hands on each new state. */
+export const SCAN = 4;
+/** Folds the values into a state, and hands on nothing. */
+export const REDUCE = 5;
+
+/** What a stage does with the results of its function. */
+export type Kind = typeof MAP | typeof FILTER | typeof TAP | typeof EACH;
+
+/** Short enough for V8 always to inline it. To compare with `true` saves a jump, which shows here. */
+const isDisturbed = (call: Call, scope: Scope): boolean =>
+  call.used === true || scope.closed === true;
 
 /**
  * Calls a user's function for each value, one call at a time. An error becomes a failure in the
  * value's place.
  *
- * Each subclass spells out its own `push`. V8 learns call targets for each function, and with one
- * shared `push` it inlines nothing, which makes a chain several times slower.
+ * Steps in a row are one class and share one loop, so that their speed does not depend on which
+ * other sinks V8 has seen in the program.
  */
-abstract class CallStep<T, R, U, F extends (...args: never[]) => Awaitable<R>> implements Sink<T> {
-  protected readonly fn: F;
-  protected readonly next: Sink<U>;
-  protected readonly nextStep: Sink<U> | undefined;
-  protected readonly scope: Scope;
-  protected index: number;
-  /** The context of the next call. */
-  protected call: Call;
+export class Step<T> implements Sink<T> {
+  /** Of a fold. */
+  state: unknown;
+  private readonly kind: Kind | typeof SCAN | typeof REDUCE;
+  private readonly fn: (...args: unknown[]) => unknown;
+  private readonly next: Sink<unknown>;
+  /** `next` again, if it is a step of the same scope. */
+  private readonly fused: Step<unknown> | undefined;
+  private readonly scope: Scope;
   private readonly label: string;
-  /** The value whose call is under way, if that is async. */
-  private value: T | undefined;
-  private waiter: ((work: PromiseLike<R>) => Wait) | undefined;
+  private index: number;
   /**
    * Whether `fn` names parameters, but none for its context. One context then serves until its
    * signal is read, which saves an allocation for each value.
    */
   private readonly reuses: boolean;
+  /** The context of the next call. */
+  private call: Call;
+  private waiter: ((work: PromiseLike<unknown>, value: unknown) => Wait) | undefined;
 
-  constructor(fn: F, next: Sink<U>, scope: Scope, label: string, arity = 3) {
-    this.fn = (probeOf(scope)?.callback(fn) as F | undefined) ?? fn;
-    this.next = next;
-    this.nextStep = asStep(next);
-    this.scope = scope;
-    this.index = 0;
-    this.label = label;
-    this.value = this.waiter = undefined;
+  constructor(
+    kind: Step<T>['kind'],
+    fn: Callback<T, unknown> | Reducer<never, T, unknown>,
+    next: Sink<never>,
+    scope: Scope,
+    label: string,
+  ) {
     const named = fn.length;
-    this.reuses = named > 0 && named < arity;
+    this.state = undefined;
+    this.kind = kind;
+    this.fn = (probeOf(scope)?.callback(fn as never) ?? fn) as never;
+    this.next = next;
+    this.fused = asStep(next, scope);
+    this.scope = scope;
+    this.label = label;
+    this.index = 0;
+    this.reuses = named > 0 && named < (kind < SCAN ? 3 : 4);
     this.call = new Call(scope, !this.reuses);
+    this.waiter = undefined;
   }
 
   /** For `asStep`, where `instanceof` would make a short run a tenth slower. */
-  get isStep(): true {
-    return true;
+  get stepIn(): Scope {
+    return this.scope;
   }
 
-  abstract push(value: T): Wait;
+  /** Each kind has a call of its own, and its own test of the result, so that V8 can inline both. */
+  push(item: T): Wait {
+    const { scope } = this;
+    let value: unknown = item;
+    let step = this as Step<unknown>;
+    let result;
+    for (;;) {
+      const { kind, fn, call } = step;
+      try {
+        if (kind === MAP) {
+          result = fn(value, step.index++, call);
+          if (isDisturbed(call, scope) || isThenable(result)) break;
+          value = result;
+        } else if (kind < SCAN) {
+          result = fn(value, step.index++, call);
+          if (isDisturbed(call, scope) || isThenable(result)) break;
+          if (kind === FILTER ? !result : kind === EACH) return undefined;
+        } else {
+          result = fn(step.state, value, step.index++, call);
+          if (isDisturbed(call, scope) || isThenable(result)) break;
+          step.state = value = result;
+          if (kind === REDUCE) return undefined;
+        }
+      } catch (error) {
+        return step.threw(error, value);
+      }
+      if (step.fused === undefined) return step.next.push(value);
+      step = step.fused;
+    }
+    if (!isThenable(result)) return step.returned(result, value);
+    return (step.waiter ??= step.makeWaiter())(result, value);
+  }
 
   fail(failed: Failure): Wait {
     return this.next.fail(failed);
   }
 
-  protected abstract accept(result: R, value: T): Wait;
-
   /** The slow end of a call: one that used its context, was cut short, or gave a promise. */
-  protected settle(result: Awaitable<R>, value: T): Wait {
-    if (!isThenable(result)) return this.endCall() ? this.accept(result, value) : undefined;
-    this.value = value;
-    return (this.waiter ??= this.makeWaiter())(result);
+  private returned(result: unknown, value: unknown): Wait {
+    const { kind } = this;
+    if (!this.endCall()) return undefined;
+    if (kind >= SCAN) this.state = result;
+    if (kind === MAP || kind === SCAN) return this.next.push(result);
+    return kind === TAP || (kind === FILTER && result) ? this.next.push(value) : undefined;
   }
 
-  protected threw(error: unknown, value: T): Wait {
+  private threw(error: unknown, value: unknown): Wait {
     if (this.endCall()) return this.next.fail(failure(error, this.label, value));
     return void this.scope.suppress(error);
   }
 
   /** One call is under way at a time, so the same functions can wait for them all. */
-  private makeWaiter(): (work: PromiseLike<R>) => Wait {
-    const take = (): T => {
-      const value = this.value as T;
-      this.value = undefined;
-      return value;
+  private makeWaiter(): NonNullable<Step<T>['waiter']> {
+    const { scope } = this;
+    const latch = new Latch();
+    let input: unknown;
+    const end = (outcome: unknown, failed?: true): void => {
+      const value = input;
+      input = undefined;
+      scope.rest();
+      try {
+        const wait = failed ? this.threw(outcome, value) : this.returned(outcome, value);
+        whenOver(wait, scope, latch.open);
+      } catch (fault) {
+        scope.run.abort(fault);
+      }
     };
-    return this.scope.tracker(
-      (result) => {
-        const value = take();
-        return this.endCall() ? this.accept(result, value) : undefined;
-      },
-      (error) => this.threw(error, take()),
-    );
+    const fail = (error: unknown): void => end(error, true);
+    return (work, value) => {
+      input = value;
+      void scope.work(work, end, fail);
+      return latch.close();
+    };
   }
 
   private endCall(): boolean {
@@ -95,87 +171,9 @@ abstract class CallStep<T, R, U, F extends (...args: never[]) => Awaitable<R>> i
   }
 }
 
-/**
- * `sink` again, if it is one of the steps below. Hot loops call those from a place of their own,
- * which meets three classes at most and so stays quick in a program that uses many other sinks.
- */
-export function asStep<T>(sink: Sink<T>): Sink<T> | undefined {
-  return (sink as { isStep?: true }).isStep && sink;
-}
-
-/** Hands on what its function returns. */
-export class MapStep<T, U> extends CallStep<T, U, U, Callback<T, Awaitable<U>>> {
-  push(value: T): Wait {
-    const { fn, call } = this;
-    let result;
-    try {
-      result = fn(value, this.index++, call);
-    } catch (error) {
-      return this.threw(error, value);
-    }
-    if (call.used || this.scope.closed || isThenable(result)) return this.settle(result, value);
-    return this.nextStep === undefined ? this.next.push(result) : this.nextStep.push(result);
-  }
-
-  protected accept(result: U): Wait {
-    return this.next.push(result);
-  }
-}
-
-/** Hands on the values for which its function returns something truthy. */
-export class FilterStep<T> extends CallStep<T, unknown, T, Callback<T, unknown>> {
-  push(value: T): Wait {
-    const { fn, call } = this;
-    let keep;
-    try {
-      keep = fn(value, this.index++, call);
-    } catch (error) {
-      return this.threw(error, value);
-    }
-    if (call.used || this.scope.closed || isThenable(keep)) return this.settle(keep, value);
-    if (!keep) return undefined;
-    return this.nextStep === undefined ? this.next.push(value) : this.nextStep.push(value);
-  }
-
-  protected accept(keep: unknown, value: T): Wait {
-    return keep ? this.next.push(value) : undefined;
-  }
-}
-
-/** Folds values into a state. With `emits`, it hands on each new state. */
-export class FoldStep<T, S> extends CallStep<T, S, S, Reducer<S, T>> {
-  state: S;
-  private readonly emits: boolean;
-
-  constructor(
-    fn: Reducer<S, T>,
-    initial: S,
-    emits: boolean,
-    next: Sink<S>,
-    scope: Scope,
-    label: string,
-  ) {
-    super(fn, next, scope, label, 4);
-    this.state = initial;
-    this.emits = emits;
-  }
-
-  push(value: T): Wait {
-    const { fn, call } = this;
-    let state;
-    try {
-      state = fn(this.state, value, this.index++, call);
-    } catch (error) {
-      return this.threw(error, value);
-    }
-    if (call.used || this.scope.closed || isThenable(state)) return this.settle(state, value);
-    return this.accept(state);
-  }
-
-  protected accept(state: S): Wait {
-    this.state = state;
-    return this.emits ? this.next.push(state) : undefined;
-  }
+/** `sink` again, if it is a step of `scope`. Hot loops call those from a place of their own. */
+export function asStep(sink: Sink<never>, scope: Scope): Step<unknown> | undefined {
+  return (sink as Step<unknown>).stepIn === scope ? (sink as Step<unknown>) : undefined;
 }
 
 /**
@@ -185,19 +183,21 @@ export class FoldStep<T, S> extends CallStep<T, S, S, Reducer<S, T>> {
 export function folding<T, S>(
   fn: Reducer<S, T>,
   rest: readonly [initial?: S, ...unknown[]],
-  emits: boolean,
+  kind: typeof SCAN | typeof REDUCE,
   next: Sink<S>,
   scope: Scope,
   label: string,
-): FoldStep<T, S> {
+): Step<T> {
   const reducer: Reducer<S, T> = rest.length
     ? fn
     : (state, value, index, context) =>
         index ? fn(state, value, index, context) : (value as never);
-  return new FoldStep(reducer, (rest.length ? rest[0] : EMPTY) as S, emits, next, scope, label);
+  const step = new Step<T>(kind, reducer, next, scope, label);
+  step.state = rest.length ? rest[0] : EMPTY;
+  return step;
 }
 
-/** Wraps a callback so that a `MapStep` hands on each value together with its result. */
+/** Wraps a callback so that a step hands on each value together with its result. */
 export function paired<T, R>(fn: Callback<T, Awaitable<R>>): Callback<T, Awaitable<[T, R]>> {
   return (value, index, context) => chain(fn(value, index, context), (result) => [value, result]);
 }

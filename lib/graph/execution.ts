@@ -5,8 +5,9 @@ import { type RunState, Scope } from '../lifetime/scope.js';
 import { isObject, noop } from '../model/awaitable.js';
 import { checkAtLeast, checkOptional, mistake } from '../model/checks.js';
 import { err, ok, type Result } from '../model/result.js';
-import type { Cancel, Failure, Sink, Wait } from '../model/sink.js';
+import type { Cancel, Failure, Sink } from '../model/sink.js';
 import type { Run, RunOptions } from '../model/types.js';
+import type { Wait } from '../model/wait.js';
 import { Trampoline } from '../structures/trampoline.js';
 import type { Node } from './node.js';
 import { reserve } from './resources.js';
@@ -81,7 +82,7 @@ export class Execution implements RunState {
     const { scope } = this;
     const { signal, monitor } = this.#options;
     if (node.resources) reserve(node.resources, scope);
-    if (signal) this.#unwatch = onAbort(signal, (reason) => this.abort(reason));
+    if (signal) this.#unwatch = onAbort(signal, this.abort);
     try {
       const running = monitor
         ? (monitor as unknown as Watcher).watch(node, sink, scope, terminal)
@@ -117,9 +118,9 @@ export class Execution implements RunState {
       .catch(noop);
   }
 
-  abort(reason: unknown): void {
+  readonly abort = (reason: unknown): void => {
     if (this.#settled) return;
     this.#cancelDeadline ??= this.grace.startDeadline();
     this.fail(reason, reason);
-  }
+  };
 }

@@ -1,6 +1,7 @@
 import type { Scope } from '../lifetime/scope.js';
 import { isObject } from '../model/awaitable.js';
-import type { Sink, Wait } from '../model/sink.js';
+import type { Sink } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 import type { Resources } from './resources.js';
 
 /**

@@ -1,5 +1,6 @@
 import type { Local, Scope } from '../lifetime/scope.js';
-import type { Sink, Wait } from '../model/sink.js';
+import type { Sink } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 import type { Node } from './node.js';
 
 /** A monitor's view of one stage in one run. Each method wraps something to count or time it. */

@@ -1,5 +1,6 @@
 import type { Scope } from '../lifetime/scope.js';
-import type { Sink, Wait } from '../model/sink.js';
+import type { Sink } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 import { STACK_BUDGET } from '../structures/trampoline.js';
 import { labelOf, type Node, stage } from './node.js';
 import { probeOf } from './probe.js';
@@ -40,6 +41,7 @@ function startNow<T>(node: Node<T>, sink: Sink<T>, scope: Scope): Wait {
 
 /** Calls `done` when `running` is over. A fault of the engine, such as a full stack, ends the run. */
 export function whenOver(running: Wait, scope: Scope, done: () => void): void {
-  if (running) running.then(done, (error: unknown) => scope.run.abort(error));
-  else done();
+  if (running === undefined) done();
+  else if (running.onOpen) running.onOpen(done);
+  else running.then(done, scope.run.abort);
 }

@@ -34,7 +34,7 @@ export function openIterator(items: AnyIterable, owner: Owner): Inlet {
 }
 
 /** Anything but an object would read as `undefined` without end. */
-export function checkResult(result: IteratorResult<unknown>): IteratorResult<unknown> {
+export const checkResult = (result: IteratorResult<unknown>): IteratorResult<unknown> => {
   if (typeof result === 'object' ? result !== null : typeof result === 'function') return result;
   throw mistake('next', "an iterator's result", result, 'an object');
-}
+};

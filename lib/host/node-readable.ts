@@ -73,9 +73,13 @@ export class NodeInlet implements StreamInlet {
   }
 
   next(): Next | Promise<Next> {
-    if (!this.#read) this.#open();
-    const value = this.#read?.();
-    if (value !== null) return { done: false, value };
+    if (this.#read === undefined) this.#open();
+    const value = (this.#read as () => unknown)();
+    return value === null ? this.#runDry() : { done: false, value };
+  }
+
+  /** What follows when the stream has nothing ready. */
+  #runDry(): Next | Promise<Next> {
     if (this.#state === 'failed') {
       this.#state = 'reported';
       throw this.#error;

@@ -1,5 +1,5 @@
 import { noop } from '../model/awaitable.js';
-import type { Wait } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 import { Condition } from '../structures/condition.js';
 import type { Destination } from './destination.js';
 import {

@@ -4,7 +4,8 @@ import { bytesOf } from '../host/bytes.js';
 import type { Scope } from '../lifetime/scope.js';
 import { mistake } from '../model/checks.js';
 import { LineError } from '../model/errors.js';
-import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
+import { type Failure, failure, type Sink } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 import type { Lines, LineSplitter } from './line-splitter.js';
 
 /** What `Parse` gives for a line that makes no item. */

@@ -12,7 +12,8 @@ import { openDestination, type Sides, sidesOf } from '../host/writable.js';
 import type { Scope } from '../lifetime/scope.js';
 import { checkType, mistake } from '../model/checks.js';
 import type { NodeWritableLike, WebStream } from '../model/platform.js';
-import { type Failure, lastFailure, type Sink, type Wait } from '../model/sink.js';
+import { type Failure, lastFailure, type Sink } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 import { operator } from '../operator.js';
 
 /**
@@ -103,7 +104,7 @@ function bridge<T, U>(
   const reader: Sink<U> = {
     push(value) {
       reads++;
-      return (delivering = mutex.run(scope, () => sink.push(value)));
+      return (delivering = mutex.push(scope, sink, value));
     },
     fail(failed) {
       intake.close();

@@ -4,8 +4,9 @@ import { start } from '../graph/start.js';
 import { bytesOf, Utf8Encoder } from '../host/bytes.js';
 import { noop } from '../model/awaitable.js';
 import { checkType, mistake } from '../model/checks.js';
-import { failure, relay, type Wait } from '../model/sink.js';
+import { failure, relay } from '../model/sink.js';
 import type { RunOptions, Source } from '../model/types.js';
+import type { Wait } from '../model/wait.js';
 import { Reader } from '../terminals/reader.js';
 import { streamOf } from './readable.js';
 

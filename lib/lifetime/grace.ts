@@ -1,5 +1,6 @@
 import { startTimer } from '../host/clock.js';
-import type { Cancel, Wait } from '../model/sink.js';
+import type { Cancel } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 import { Condition } from '../structures/condition.js';
 
 /** Bounds how long one run waits for work that it has told to stop. */

@@ -1,5 +1,5 @@
 import { shared } from '../host/global.js';
-import type { Wait } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 import { Condition } from '../structures/condition.js';
 import type { Scope } from './scope.js';
 

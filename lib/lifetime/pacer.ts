@@ -1,6 +1,6 @@
 import { fakeTime } from '../host/fake-timers.js';
 import { nextTask, workTime } from '../host/turn.js';
-import type { Wait } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 
 /** A run that has gone on this long asks the event loop for a turn, and works on meanwhile. */
 const ASK_AFTER_MS = 4;
@@ -46,7 +46,9 @@ export class Pacer {
   /** The epoch that this run last saw, and when it first saw it. */
   #epoch = -1;
   #since = 0;
-  #turn: Wait;
+  /** The task that it has asked for, until that comes. */
+  #task: Promise<void> | undefined;
+  #turn: Promise<void> | undefined;
 
   /** Every loop passes each item's wait through here. Returns it, made longer if a turn is due. */
   pace(wait?: Wait): Wait {
@@ -69,7 +71,7 @@ export class Pacer {
         void this.#ask();
       }
     } else if (worked > SHARE_MS && isOverdue(time - blockedSince)) {
-      const turn = (this.#turn ??= this.#ask()
+      const turn = (this.#turn ??= (this.#task ?? this.#ask())
         .then(nextTask)
         .then(() => (this.#turn = undefined)));
       // Every other loop of this run stops at its next item too, which keeps their order.
@@ -84,8 +86,9 @@ export class Pacer {
   /** A task that was asked for while the loop was blocked shows, as it comes, that it turns again. */
   #ask(): Promise<void> {
     const asked = epoch;
-    return nextTask().then(() => {
+    return (this.#task = nextTask().then(() => {
+      this.#task = undefined;
       if (asked === epoch) setBlocked(undefined);
-    });
+    }));
   }
 }

@@ -2,7 +2,8 @@ import { type startDeadline, startTimer } from '../host/clock.js';
 import type { Owner } from '../host/inlet.js';
 import { isEcho, onAbort } from '../host/signal.js';
 import { isThenable, noop } from '../model/awaitable.js';
-import type { Cancel, Failure, Wait } from '../model/sink.js';
+import type { Cancel, Failure } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 import { Condition } from '../structures/condition.js';
 import { Trampoline } from '../structures/trampoline.js';
 import type { Grace } from './grace.js';
@@ -19,7 +20,7 @@ export interface RunState {
   /** The first error in clean-up. */
   broken: Failure | undefined;
   readonly scope: Scope;
-  abort(reason: unknown): void;
+  readonly abort: (reason: unknown) => void;
   /** Takes an error in clean-up. */
   break(error: unknown): void;
   suppress(error: unknown): void;
@@ -108,7 +109,7 @@ export class Scope implements Owner {
 
   /** While the scope is open, `signal` aborts the whole run. */
   abortOn(signal: AbortSignal | undefined): void {
-    this.onClose(onAbort(signal, (reason) => this.run.abort(reason)));
+    this.onClose(onAbort(signal, this.run.abort));
   }
 
   /** Keeps the scope from being clean until the returned function is called. */
@@ -171,34 +172,39 @@ export class Scope implements Owner {
   }
 
   /**
-   * Makes a function that waits for a user's promise, as busy work: closing the scope gives that the
-   * grace period, and its error is then suppressed.
+   * Waits for a user's promise as busy work, which gets the grace period when the scope closes.
+   * Either callback has to call `rest`.
    */
-  tracker<T>(
-    onValue: (value: T) => Wait,
-    onError: (error: unknown) => Wait,
-  ): (work: PromiseLike<T>) => Promise<void> {
-    const resolved = (value: T): Wait => {
-      this.#rest();
-      return onValue(value);
-    };
-    const rejected = (error: unknown): Wait => {
-      this.#rest();
-      return this.closed ? void this.suppress(error) : onError(error);
-    };
-    return (work) => {
-      this.#busy++;
-      return Promise.resolve(work).then(resolved, rejected);
-    };
+  work<T>(
+    promise: PromiseLike<T>,
+    onValue: (value: T) => Wait | void,
+    onError: (error: unknown) => Wait | void,
+  ): Promise<void> {
+    this.#busy++;
+    return Promise.resolve(promise).then(onValue, onError);
   }
 
-  /** The same for a single promise. */
+  rest(): void {
+    if (!--this.#busy && this.closed) this.#changed?.notify();
+  }
+
+  /** Like `work`, and it rests by itself. An error that comes after the close is suppressed. */
   track<T>(
-    work: PromiseLike<T>,
+    promise: PromiseLike<T>,
     onValue: (value: T) => Wait,
     onError: (error: unknown) => Wait,
   ): Promise<void> {
-    return this.tracker(onValue, onError)(work);
+    return this.work(
+      promise,
+      (value) => {
+        this.rest();
+        return onValue(value);
+      },
+      (error) => {
+        this.rest();
+        return this.closed ? this.suppress(error) : onError(error);
+      },
+    );
   }
 
   /** A timer that closing the scope cancels. */
@@ -238,10 +244,6 @@ export class Scope implements Owner {
       await this.grace((this.#changed ??= new Condition()).waitWhile(() => this.#busy));
     }
     this.#release();
-  }
-
-  #rest(): void {
-    if (!--this.#busy && this.closed) this.#changed?.notify();
   }
 
   #release(): void {

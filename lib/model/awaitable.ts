@@ -4,19 +4,18 @@ export function isObject(value: unknown): value is Record<PropertyKey, unknown> 
   return typeof value === 'object' && value !== null;
 }
 
-/** Kept this short so that V8 always inlines it. */
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof value === 'object' && hasThen(value);
-}
+/** Short and a constant, so that V8 always inlines it, and with no check. */
+export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  typeof value === 'object' && hasThen(value);
 
-function hasThen(value: Partial<PromiseLike<unknown>> | null): boolean {
+const hasThen = (value: Partial<PromiseLike<unknown>> | null): boolean => {
   try {
     return typeof value?.then === 'function';
   } catch {
     // A proxy that refuses unknown properties is an item like any other.
     return false;
   }
-}
+};
 
 /** Applies `fn` to a value now, or to a promise's value when it has one. */
 export function chain<T, U>(value: Awaitable<T>, fn: (value: T) => U): Awaitable<U> {

@@ -1,12 +1,5 @@
 import type { FailureOrigin } from './types.js';
-
-/**
- * Nothing, when the work is already done; else a promise of that moment. A stage that need not
- * wait allocates nothing, which is what makes a chain of synchronous callbacks fast.
- *
- * A wait does not carry errors, and once its scope has closed it may never settle.
- */
-export type Wait = Promise<void> | undefined;
+import type { Wait } from './wait.js';
 
 /** Undoes a registration, such as a timer or a listener. */
 export type Cancel = () => void;

@@ -1,6 +1,6 @@
 import { junction } from '../flow/feed.js';
 import { Queue } from '../flow/queue.js';
-import { MapStep } from '../flow/steps.js';
+import { MAP, Step } from '../flow/steps.js';
 import { type Node, stage } from '../graph/node.js';
 import { checkCount, checkOverflow } from '../model/checks.js';
 import { relay } from '../model/sink.js';
@@ -26,7 +26,7 @@ export function latest<T>(input: Node<T>): Node<T> {
       const unbox = relay(queue, ([value]: [T]) => queue.push(value));
       return queue.fill(
         input,
-        new MapStep((value: T): [T] => [retain(value)], unbox, queue.intake, label),
+        new Step(MAP, (value: T): [T] => [retain(value)], unbox, queue.intake, label),
       );
     }),
   );

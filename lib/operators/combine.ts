@@ -2,15 +2,16 @@ import { EMPTY, junction } from '../flow/feed.js';
 import { Merger } from '../flow/merger.js';
 import { Outlet } from '../flow/outlet.js';
 import { repeat, section } from '../flow/section.js';
-import { MapStep } from '../flow/steps.js';
+import { MAP, Step } from '../flow/steps.js';
 import { toNode } from '../flow/to-node.js';
 import { type Body, inputsOf, type Node, stage, type Traits } from '../graph/node.js';
 import { start, whenOver } from '../graph/start.js';
 import type { Scope } from '../lifetime/scope.js';
 import { checkOptional } from '../model/checks.js';
-import { relay, type Sink, type Wait } from '../model/sink.js';
+import { relay, type Sink } from '../model/sink.js';
 import type { Awaitable } from '../model/types.js';
 import { retain } from '../model/value.js';
+import type { Wait } from '../model/wait.js';
 import { Condition } from '../structures/condition.js';
 
 export function concat<T>(inputs: readonly Node[], operator = 'concat'): Node<T> {
@@ -77,7 +78,7 @@ function pairing<A, B, V>(
     inputs,
     (sink, scope, label) => {
       const pairs = combine
-        ? new MapStep(([a, b]: [A, B]) => combine(a, b), sink, scope, label)
+        ? new Step(MAP, ([a, b]: [A, B]) => combine(a, b), sink, scope, label)
         : (sink as Sink<[A, B]>);
       return pair(inputs, pairs, scope, label);
     },
@@ -129,7 +130,7 @@ function newestOf<R>(inputs: readonly Node[], sink: Sink<R>, parent: Scope, labe
       isEmpty = false;
       return update;
     };
-    const running = start(input, new MapStep(tag, lane, intake, label), intake);
+    const running = start(input, new Step(MAP, tag, lane, intake, label), intake);
     // Not at once, so that the other inputs are opened, and their failures are not lost.
     return Promise.resolve(running).then(() => void (isEmpty && intake.close()));
   };
@@ -163,7 +164,7 @@ export function withLatest<A, B, V>(
         newest = retain(value as B);
         arrived.notify();
       };
-      const keeping = new MapStep(keep, relay(outlet, outlet.ready), scope, label);
+      const keeping = new Step(MAP, keep, relay(outlet, outlet.ready), scope, label);
       whenOver(
         start(right as Node, keeping, scope),
         scope,

@@ -1,4 +1,4 @@
-import { MapStep } from '../flow/steps.js';
+import { MAP, Step } from '../flow/steps.js';
 import { reading, toNode } from '../flow/to-node.js';
 import { type Node, stage } from '../graph/node.js';
 import { step } from '../graph/start.js';
@@ -24,7 +24,7 @@ export function fromResults<T>(source: unknown): Node<T> {
     [],
     input,
     (sink, scope, label) =>
-      new MapStep((result) => unwrap('fromResults', result), sink, scope, label),
+      new Step(MAP, (result: Result<T>) => unwrap('fromResults', result), sink, scope, label),
   );
 }
 

@@ -8,8 +8,9 @@ import { chain } from '../model/awaitable.js';
 import { checkType } from '../model/checks.js';
 import { SourceConsumedError } from '../model/errors.js';
 import { err, ok, type Result } from '../model/result.js';
-import type { Failure, Sink, Wait } from '../model/sink.js';
+import type { Failure, Sink } from '../model/sink.js';
 import type { Context, FailureOrigin, Retry } from '../model/types.js';
+import type { Wait } from '../model/wait.js';
 
 /** A sink that handles the failures that may be caught, and passes a fatal one on. */
 function catching<T>(

@@ -13,7 +13,8 @@ import {
   mistake,
   synchronous,
 } from '../model/checks.js';
-import { type Cancel, type Failure, failure, type Sink, type Wait } from '../model/sink.js';
+import { type Cancel, type Failure, failure, type Sink } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 
 /** Reads nothing ahead, so it needs no junction. */
 class Chunker<T> implements Sink<T> {

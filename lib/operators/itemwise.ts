@@ -1,6 +1,6 @@
-import { eachStage, type Keeps } from '../calls/each.js';
+import { eachStage } from '../calls/each.js';
 import { planCalls } from '../calls/plan.js';
-import { FilterStep, folding, MapStep, type Reducer } from '../flow/steps.js';
+import { FILTER, folding, type Kind, MAP, type Reducer, SCAN, Step, TAP } from '../flow/steps.js';
 import type { Node } from '../graph/node.js';
 import { step } from '../graph/start.js';
 import { chain } from '../model/awaitable.js';
@@ -18,22 +18,21 @@ import { changes, isEqual } from '../model/value.js';
 function calling<T, U>(
   operator: string,
   input: Node<T>,
-  keeps: Keeps,
+  kind: Kind,
   given: Callback<T, unknown>,
   options: CallOptions<T> | undefined,
   fn = given,
 ): Node<U> {
   // Saves the plan, which a short run would notice.
   if (options === undefined) {
-    const Step = keeps === 'values' ? FilterStep : MapStep<T, unknown>;
     return step(
       operator,
       [given],
       input,
-      (sink: Sink<unknown>, scope, label) => new Step(fn, sink, scope, label),
+      (sink: Sink<unknown>, scope, label) => new Step(kind, fn, sink, scope, label),
     );
   }
-  return eachStage(input, given, planCalls(operator, options), keeps, fn, options);
+  return eachStage(input, given, planCalls(operator, options), kind, fn, options);
 }
 
 export function map<T, U>(
@@ -42,7 +41,7 @@ export function map<T, U>(
   options?: CallOptions<T>,
 ): Node<Awaited<U>> {
   checkType('map', 'fn', fn);
-  return calling('map', input, 'results', fn, options);
+  return calling('map', input, MAP, fn, options);
 }
 
 export function mapErr<T, U>(
@@ -51,7 +50,7 @@ export function mapErr<T, U>(
   options?: CallOptions<T>,
 ): Node<U> {
   checkType('mapErr', 'fn', fn);
-  return calling('mapErr', input, 'results', fn, options, (value, index, context) =>
+  return calling('mapErr', input, MAP, fn, options, (value, index, context) =>
     chain(fn(value, index, context), (result) => unwrap('mapErr', result)),
   );
 }
@@ -62,7 +61,7 @@ export function filter<T>(
   options?: CallOptions<T>,
 ): Node<T> {
   checkType('filter', 'keep', keep);
-  return calling('filter', input, 'values', keep, options);
+  return calling('filter', input, FILTER, keep, options);
 }
 
 export function tap<T>(
@@ -71,15 +70,13 @@ export function tap<T>(
   options?: CallOptions<T>,
 ): Node<T> {
   checkType('tap', 'fn', fn);
-  return calling('tap', input, 'values', fn, options, (value, index, context) =>
-    chain(fn(value, index, context), () => true),
-  );
+  return calling('tap', input, TAP, fn, options);
 }
 
 export function scan<T, S>(input: Node<T>, fn: Reducer<S, T>, rest: [initial?: S]): Node<S> {
   checkType('scan', 'fn', fn);
   return step('scan', [fn], input, (sink, scope, label) =>
-    folding(fn, rest, true, sink, scope, label),
+    folding(fn, rest, SCAN, sink, scope, label),
   );
 }
 
@@ -89,6 +86,6 @@ export function distinct<T>(input: Node<T>, equals: (a: T, b: T) => boolean = is
     'distinct',
     [],
     input,
-    (sink, scope, label) => new FilterStep(changes(equals), sink, scope, label),
+    (sink, scope, label) => new Step(FILTER, changes(equals), sink, scope, label),
   );
 }

@@ -12,8 +12,9 @@ import { handOver } from '../lifetime/handover.js';
 import type { Scope } from '../lifetime/scope.js';
 import { chain } from '../model/awaitable.js';
 import { checkType } from '../model/checks.js';
-import { relay, type Sink, type Wait } from '../model/sink.js';
+import { relay, type Sink } from '../model/sink.js';
 import type { Callback, CallOptions } from '../model/types.js';
+import type { Wait } from '../model/wait.js';
 
 export function flatMap<T, U>(
   input: Node<T>,

@@ -1,7 +1,7 @@
 import { EMPTY, END, junction, type Pollable, type Polled } from '../flow/feed.js';
 import { Held } from '../flow/gate.js';
 import { Queue } from '../flow/queue.js';
-import { MapStep, paired } from '../flow/steps.js';
+import { MAP, paired, Step } from '../flow/steps.js';
 import { type Node, stage } from '../graph/node.js';
 import type { Scope } from '../lifetime/scope.js';
 import { checkType } from '../model/checks.js';
@@ -90,7 +90,7 @@ export function runs<T, R>(
     (sink, parent, label) =>
       junction(sink, parent, (scope) => {
         const queue = new Queue<Member<T>>(scope, label, 0);
-        const mark = new MapStep(paired(changes(same)), queue, queue.intake, label);
+        const mark = new Step(MAP, paired(changes(same)), queue, queue.intake, label);
         return split(queue.fill(input, mark), scope, label, wrap);
       }),
     { lazyItems: true },

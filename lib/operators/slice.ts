@@ -1,5 +1,5 @@
 import { section } from '../flow/section.js';
-import { FilterStep, MapStep, paired } from '../flow/steps.js';
+import { FILTER, MAP, paired, Step } from '../flow/steps.js';
 import { toNode } from '../flow/to-node.js';
 import { type Body, type Node, stage } from '../graph/node.js';
 import { start, step, whenOver } from '../graph/start.js';
@@ -9,8 +9,9 @@ import { isSignal, onAbort } from '../host/signal.js';
 import type { Scope } from '../lifetime/scope.js';
 import { chain, isObject, isThenable, noop } from '../model/awaitable.js';
 import { checkCount, checkType, mistake } from '../model/checks.js';
-import { type Cancel, type Failure, failure, relay, type Sink, type Wait } from '../model/sink.js';
+import { type Cancel, type Failure, failure, relay, type Sink } from '../model/sink.js';
 import type { Callback } from '../model/types.js';
+import type { Wait } from '../model/wait.js';
 
 export function take<T>(input: Node<T>, count: number): Node<T> {
   checkCount('take', 'count', count, 0);
@@ -41,7 +42,7 @@ export function takeWhile<T>(input: Node<T>, keep: Callback<T, unknown>): Node<T
           return exit.fail({ ...failure, ended: true });
         },
       };
-      const test = new MapStep(paired(keep), verdict, scope, label);
+      const test = new Step(MAP, paired(keep), verdict, scope, label);
       return start(
         input,
         relay(exit, (value) => test.push(value)),
@@ -108,6 +109,6 @@ export function dropWhile<T>(input: Node<T>, skip: Callback<T, unknown>): Node<T
     let passing = false;
     const keep: Callback<T, unknown> = (value, index, context) =>
       passing || chain(skip(value, index, context), (skipped) => (passing = !skipped));
-    return new FilterStep(keep, sink, scope, label);
+    return new Step(FILTER, keep, sink, scope, label);
   });
 }

@@ -8,7 +8,8 @@ import { acrossRetries } from '../lifetime/retry.js';
 import type { Scope } from '../lifetime/scope.js';
 import { checkAtLeast, checkCount, checkPeriod, checkType } from '../model/checks.js';
 import { TimeoutError } from '../model/errors.js';
-import { type Cancel, lastFailure, relay, type Sink, type Wait } from '../model/sink.js';
+import { type Cancel, lastFailure, relay, type Sink } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 import { Ring } from '../structures/ring.js';
 
 /** Holds the newest value, with the timer that releases it. */

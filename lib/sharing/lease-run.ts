@@ -6,7 +6,8 @@ import type { Node } from '../graph/node.js';
 import { Scope } from '../lifetime/scope.js';
 import { noop } from '../model/awaitable.js';
 import type { Result } from '../model/result.js';
-import { type Failure, failure, type Sink, type Wait } from '../model/sink.js';
+import { type Failure, failure, type Sink } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 import type { Buffering } from './options.js';
 
 /** One run of a lease's source, from its start to its cancellation, and the items it has brought. */

@@ -7,14 +7,8 @@ import type { RunState, Scope } from '../lifetime/scope.js';
 import { noop } from '../model/awaitable.js';
 import { SourceConsumedError } from '../model/errors.js';
 import type { Result } from '../model/result.js';
-import {
-  type Cancel,
-  type Failure,
-  failure,
-  lastFailure,
-  type Sink,
-  type Wait,
-} from '../model/sink.js';
+import { type Cancel, type Failure, failure, lastFailure, type Sink } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 import { Condition } from '../structures/condition.js';
 import { Ring } from '../structures/ring.js';
 import type { Sharing } from './options.js';

@@ -1,6 +1,6 @@
 import { Cascade } from '../cascade.js';
 import { EMPTY, junction, type Pollable, type Polled } from '../flow/feed.js';
-import { FilterStep } from '../flow/steps.js';
+import { FILTER, Step } from '../flow/steps.js';
 import { type Body, stage } from '../graph/node.js';
 import type { Scope } from '../lifetime/scope.js';
 import { relay } from '../model/sink.js';
@@ -51,7 +51,7 @@ export class State<T> extends Cascade<T> {
     const body: Body<T> = (sink, parent, label) => {
       const hasChanged = changes<T>(isEqual);
       const unbox = relay(sink, ([value]: [T]) => sink.push(value));
-      const distinct = new FilterStep(([value]: [T]) => hasChanged(value), unbox, parent, label);
+      const distinct = new Step(FILTER, ([value]: [T]) => hasChanged(value), unbox, parent, label);
       return junction(distinct, parent, (scope) => watch(cell, scope));
     };
     super(stage('State', [], [], body, { clock: true }) as never);

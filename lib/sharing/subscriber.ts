@@ -1,6 +1,7 @@
 import { Held } from '../flow/gate.js';
 import { Queue } from '../flow/queue.js';
-import type { Failure, Wait } from '../model/sink.js';
+import type { Failure } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 
 /**
  * One subscriber's buffer. Unless its policy is `'wait'` it must never hold up the others, so it

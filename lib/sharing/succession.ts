@@ -1,6 +1,7 @@
 import type { Execution } from '../graph/execution.js';
 import type { Node } from '../graph/node.js';
-import type { Sink, Wait } from '../model/sink.js';
+import type { Sink } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 
 /**
  * Starts a run of a source once its last run is clean, so that the two never overlap. Even if it is

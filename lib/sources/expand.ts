@@ -4,6 +4,7 @@ import { callStage, planCalls } from '../calls/plan.js';
 import { type Cascade, wrap } from '../cascade.js';
 import { pump } from '../flow/feed.js';
 import { section } from '../flow/section.js';
+import { MAP } from '../flow/steps.js';
 import { toNode } from '../flow/to-node.js';
 import type { Body } from '../graph/node.js';
 import type { Producer } from '../graph/probe.js';
@@ -64,7 +65,7 @@ export function expand<T, U>(
         fail: (failed) => (frontier.delivered(), exit.fail(failed)),
       };
       const read: Producer<T, []> = (into, own) => pump(frontier, into, own);
-      return callEach(read, call, plan, 'results', output, scope, label);
+      return callEach(read, call, plan, MAP, output, scope, label);
     });
   return wrap(callStage(plan, visit, options, input, body));
 }

@@ -1,6 +1,6 @@
 import { EMPTY, END, type Pollable, type Polled } from '../flow/feed.js';
 import { Queue } from '../flow/queue.js';
-import { FilterStep } from '../flow/steps.js';
+import { FILTER, Step } from '../flow/steps.js';
 import type { Node } from '../graph/node.js';
 import type { Scope } from '../lifetime/scope.js';
 import { synchronous } from '../model/checks.js';
@@ -38,7 +38,7 @@ export class Frontier<T> implements Pollable<T> {
     const queue = (this.#seeds = new Queue<T>(scope, label, 0));
     const isNew = (seed: T): boolean => this.#admits(this.#keyOf(seed));
     this.arrived = queue.arrived;
-    queue.fill(seeds, uniqueBy ? new FilterStep(isNew, queue, queue.intake, label) : queue);
+    queue.fill(seeds, uniqueBy ? new Step(FILTER, isNew, queue, queue.intake, label) : queue);
   }
 
   get size(): number {

@@ -2,7 +2,7 @@ import { withAttempts } from '../calls/attempts.js';
 import { eachStage, inSequence } from '../calls/each.js';
 import { planCalls } from '../calls/plan.js';
 import { EMPTY } from '../flow/feed.js';
-import { FilterStep, folding, type FoldStep, MapStep, type Reducer } from '../flow/steps.js';
+import { EACH, FILTER, folding, REDUCE, type Reducer, Step } from '../flow/steps.js';
 import type { Execution } from '../graph/execution.js';
 import type { Node } from '../graph/node.js';
 import { isSignal } from '../host/signal.js';
@@ -49,12 +49,12 @@ export async function forEach<T>(
     const create = (execution: Execution): Sink<T> => {
       const { scope } = execution;
       const call = inSequence(withAttempts(fn, plan, scope, 'forEach'), plan);
-      return new MapStep(call, new Terminal(execution), scope, 'forEach');
+      return new Step(EACH, call, new Terminal(execution), scope, 'forEach');
     };
     return await consume('forEach', node, run, create, noop);
   }
   // A stage of its own, so that a monitor sees its concurrency and its Limiter.
-  const calls = eachStage(node, fn, plan, 'nothing', fn, options);
+  const calls = eachStage(node, fn, plan, EACH, fn, options);
   return await consume('forEach', calls, run, (execution) => new Terminal(execution), noop);
 }
 
@@ -75,12 +75,12 @@ export function reduce<T, S>(
   fn: Reducer<S, T>,
   rest: [initial?: S, run?: Run | undefined],
 ): Promise<S> {
-  let fold: FoldStep<T, S>;
+  let fold: Step<T>;
   const create = (execution: Execution): Sink<T> => {
     checkType('reduce', 'fn', fn);
-    return (fold = folding(fn, rest, false, new Terminal(execution), execution.scope, 'reduce'));
+    return (fold = folding(fn, rest, REDUCE, new Terminal(execution), execution.scope, 'reduce'));
   };
-  return consume('reduce', node, rest[1], create, () => present('reduce', fold.state));
+  return consume('reduce', node, rest[1], create, () => present('reduce', fold.state as S));
 }
 
 export function one<T>(node: Node<T>, run?: Run): Promise<T> {
@@ -111,7 +111,7 @@ function search<T, R>(
       found = value;
       execution.scope.close();
     });
-    return new FilterStep(test, stop, execution.scope, method);
+    return new Step(FILTER, test, stop, execution.scope, method);
   };
   return consume(method, node, run, create, () => result(found));
 }

@@ -2,8 +2,9 @@ import { Execution, runOptions } from '../graph/execution.js';
 import type { Node } from '../graph/node.js';
 import { rejection } from '../host/stack.js';
 import { noop } from '../model/awaitable.js';
-import type { Failure, Sink, Wait } from '../model/sink.js';
+import type { Failure, Sink } from '../model/sink.js';
 import type { Run } from '../model/types.js';
+import type { Wait } from '../model/wait.js';
 
 /** The last sink of a run. It stops the run at the first failure. */
 export class Terminal<T> implements Sink<T> {

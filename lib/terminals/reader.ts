@@ -5,8 +5,9 @@ import { ASYNC_DISPOSE } from '../host/dispose.js';
 import { checkSignal, onAbort, throwIfAborted } from '../host/signal.js';
 import { rejection } from '../host/stack.js';
 import type { Result } from '../model/result.js';
-import type { Failure, Sink, Wait } from '../model/sink.js';
+import type { Failure, Sink } from '../model/sink.js';
 import type { Cursor, Run } from '../model/types.js';
+import type { Wait } from '../model/wait.js';
 import { Condition } from '../structures/condition.js';
 import { List } from '../structures/list.js';
 
@@ -33,6 +34,8 @@ export class Reader<T> implements Sink<T> {
   readonly #execution: Execution;
   readonly #resumable: boolean;
   readonly #requests = new List<Request<T>>();
+  /** The usual request, which is alone and waits for the next value. It saves a place in the line. */
+  #sole: Request<T>['resolve'] | undefined;
   readonly #demand = new Condition();
   #start: (() => void) | undefined;
   /** An item that was peeked at, or whose request was withdrawn. */
@@ -57,19 +60,31 @@ export class Reader<T> implements Sink<T> {
     };
   }
 
-  push(item: T | Failed): Wait {
-    this.#held = item;
-    this.#serve();
-    return this.#requests.size ? undefined : this.#demand.wait();
+  push(value: T): Wait {
+    const resolve = this.#sole;
+    if (resolve === undefined) return this.#hold(value);
+    this.#sole = undefined;
+    resolve({ done: false, value });
+    return this.#demand.wait();
   }
 
   fail(failure: Failure): Wait {
-    if (this.#resumable && !failure.fatal) return this.push(new Failed(failure.error));
+    if (this.#resumable && !failure.fatal) return this.#hold(new Failed(failure.error));
     return void this.#execution.fail(failure.error);
+  }
+
+  /** A quicker `read(true)`. */
+  next(): Promise<Next<T>> {
+    const isAlone = this.#sole === undefined && this.#requests.size === 0;
+    if (!isAlone || this.#start || this.#held !== EMPTY || this.#state !== 'open')
+      return this.read(true);
+    this.#demand.notify();
+    return new Promise((resolve) => (this.#sole = resolve));
   }
 
   read(consumes: boolean, signal?: AbortSignal): Promise<Next<T>> {
     return new Promise((resolve) => {
+      this.#lineUp();
       const request = { resolve, consumes };
       if (signal === undefined) this.#requests.push(request);
       else this.#addWithdrawable(request, signal);
@@ -87,8 +102,20 @@ export class Reader<T> implements Sink<T> {
     return closing;
   }
 
+  #hold(item: T | Failed): Wait {
+    this.#held = item;
+    this.#serve();
+    return this.#requests.size ? undefined : this.#demand.wait();
+  }
+
+  #lineUp(): void {
+    if (this.#sole) this.#requests.push({ resolve: this.#sole, consumes: true });
+    this.#sole = undefined;
+  }
+
   #serve(): void {
     const requests = this.#requests;
+    this.#lineUp();
     while (requests.size) {
       const item = this.#held;
       const outcome = this.#outcome;
@@ -126,7 +153,7 @@ export class Reader<T> implements Sink<T> {
 
 function iterator<T>(reader: Reader<T>): AsyncIterableIterator<T> & AsyncDisposable {
   const self = {
-    next: () => reader.read(true),
+    next: () => reader.next(),
     return: (value?: unknown) => reader.close().then(() => ({ done: true as const, value })),
     [Symbol.asyncIterator]: () => self,
     [ASYNC_DISPOSE]: () => reader.close(),

@@ -5,7 +5,8 @@ import { stage } from '../graph/node.js';
 import { now } from '../host/clock.js';
 import type { Scope } from '../lifetime/scope.js';
 import { checkAtLeast } from '../model/checks.js';
-import type { Failure, Wait } from '../model/sink.js';
+import type { Failure } from '../model/sink.js';
+import type { Wait } from '../model/wait.js';
 import { operator } from '../operator.js';
 import { Ring } from '../structures/ring.js';
 

@@ -1,5 +1,5 @@
 import type { Operator } from '../cascade.js';
-import { FilterStep } from '../flow/steps.js';
+import { FILTER, Step } from '../flow/steps.js';
 import { step } from '../graph/start.js';
 import { checkCount, checkOptional, checkType, synchronous } from '../model/checks.js';
 import type { Sink } from '../model/sink.js';
@@ -54,7 +54,7 @@ export function unique<T>(
       const seen = new Recent(max);
       const isNew = (value: T): boolean =>
         seen.add(key ? synchronous('unique', 'key', key(value)) : value);
-      return new FilterStep(isNew, sink, scope, label);
+      return new Step(FILTER, isNew, sink, scope, label);
     }),
   );
 }

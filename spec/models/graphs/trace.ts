@@ -1,7 +1,7 @@
 // The only file of the models that knows how stages talk to each other.
 import { wrap } from '../../../lib/cascade.js';
 import { type Cascade, err, ok } from '../../../lib/index.js';
-import type { Wait } from '../../../lib/model/sink.js';
+import type { Wait } from '../../../lib/model/wait.js';
 import { type Body, nodeIn } from '../../../lib/graph/node.js';
 import { type Item, labelOf, show } from './items.js';
 import type { Moment, World } from './world.js';
@@ -68,7 +68,8 @@ export function wiretap(cascade: Cascade<unknown>, world: World, open: () => Tra
     const trace = open();
     let busy = false;
     const whenOver = (wait: Wait, done: () => unknown) => {
-      if (wait) wait.then(done, () => {});
+      if (wait?.onOpen) wait.onOpen(done);
+      else if (wait) wait.then(done, () => {});
       else done();
       return wait;
     };

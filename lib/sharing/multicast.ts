@@ -10,8 +10,8 @@ import type { Result } from '../model/result.js';
 import { type Cancel, type Failure, failure, lastFailure, type Sink } from '../model/sink.js';
 import type { Wait } from '../model/wait.js';
 import { Condition } from '../structures/condition.js';
-import { Ring } from '../structures/ring.js';
 import type { Sharing } from './options.js';
+import { Replay } from './replay.js';
 import { Subscriber } from './subscriber.js';
 import { startAfter } from './succession.js';
 
@@ -37,7 +37,7 @@ export class Multicast<T> implements Sink<T> {
   readonly #source: Node<T>;
   readonly #settings: MulticastSettings<T>;
   readonly #execution: Execution;
-  #recent = new Ring<T>();
+  readonly #replay: Replay<T>;
   readonly #joined = new Condition();
   readonly #tick = Promise.resolve();
   /** How many more microtasks may pass without a value before the subscribers are woken. */
@@ -48,8 +48,6 @@ export class Multicast<T> implements Sink<T> {
   #cutOff = false;
   /** The failure that was the source's last item so far, if later subscribers need to know of it. */
   #last: Failure | undefined;
-  /** Set while a failure may be the end of the source, whose replay must not outlive it. */
-  #awaitingReplay: Set<Subscriber<T>> | undefined;
   /** The clean-up of the source's run before this one. */
   readonly #previous: Wait;
   #cancelStop: Cancel = noop;
@@ -62,6 +60,7 @@ export class Multicast<T> implements Sink<T> {
     this.#source = source;
     this.#settings = settings;
     this.#previous = previous;
+    this.#replay = new Replay(settings, (subscriber, value) => this.#give(subscriber, value));
     const onSuppressed = (error: unknown): void => {
       const [first] = this.subscribers;
       (first?.intake.run ?? this.#lastRun)?.suppress(error);
@@ -69,7 +68,7 @@ export class Multicast<T> implements Sink<T> {
     this.#execution = new Execution({ signal: settings.signal, onSuppressed }, (outcome) => {
       this.#outcome = outcome;
       for (const subscriber of this.subscribers) this.#dismiss(subscriber);
-      if (settings.restarts) this.#recent = new Ring();
+      if (settings.restarts) this.#replay.clear();
     });
   }
 
@@ -84,11 +83,10 @@ export class Multicast<T> implements Sink<T> {
 
   subscribe(scope: Scope, label: string): Subscriber<T> {
     const { buffer, overflow, signal } = this.#settings;
-    const subscriber = new Subscriber<T>(scope, label, buffer + this.#recent.size, overflow);
+    const subscriber = new Subscriber<T>(scope, label, buffer + this.#replay.size, overflow);
     scope.abortOn(signal);
     subscriber.cameTooLate = !!this.#last;
-    if (this.#awaitingReplay) this.#awaitingReplay.add(subscriber);
-    else this.#replay(subscriber);
+    this.#replay.join(subscriber);
     this.#cancelStop();
     if (!this.#started) {
       // The source's stages report to the monitor of the run that starts them.
@@ -106,7 +104,7 @@ export class Multicast<T> implements Sink<T> {
     this.#joined.notify();
     subscriber.intake.onClose(() => {
       this.subscribers.delete(subscriber);
-      this.#awaitingReplay?.delete(subscriber);
+      this.#replay.leave(subscriber);
       subscriber.space.notify();
       this.#lastRun = scope.run;
       this.#linger(subscriber.intake);
@@ -131,9 +129,9 @@ export class Multicast<T> implements Sink<T> {
     if (this.#last) this.#goOn();
     let pause = false;
     for (const subscriber of this.subscribers) pause = this.#give(subscriber, value) || pause;
-    if (this.#settings.replay) this.#remember(value);
+    if (this.#settings.replay) this.#replay.remember(value);
     if (pause) return this.#room();
-    if (!this.#microtasksLeft) void this.#wakeSoon();
+    if (!this.#microtasksLeft) void this.#tick.then(this.#wakeSoon);
     this.#microtasksLeft = QUIET_MICROTASKS;
     return undefined;
   }
@@ -145,7 +143,7 @@ export class Multicast<T> implements Sink<T> {
     if (this.#settings.restarts ? failed.ended : this.#settings.replay) this.#last = failed;
     for (const subscriber of this.subscribers) void subscriber.fail(failed);
     if (!(this.#settings.restarts && this.#last)) return this.#room();
-    this.#awaitingReplay = new Set();
+    this.#replay.withhold();
     return this.#room().then(() => void this.#seeIfOver(failed));
   }
 
@@ -162,8 +160,7 @@ export class Multicast<T> implements Sink<T> {
   }
 
   #releaseReplay(): void {
-    for (const subscriber of this.#awaitingReplay ?? []) this.#replay(subscriber);
-    this.#awaitingReplay = undefined;
+    this.#replay.release();
     this.#wake();
   }
 
@@ -186,10 +183,6 @@ export class Multicast<T> implements Sink<T> {
       await replaced;
       if (!this.subscribers.size) await this.#closeWith(left);
     });
-  }
-
-  #replay(subscriber: Subscriber<T>): void {
-    for (const value of this.#recent.toArray()) this.#give(subscriber, value);
   }
 
   /** The last failure was not the end of the source after all. */
@@ -222,18 +215,6 @@ export class Multicast<T> implements Sink<T> {
     }
   }
 
-  #remember(value: T): void {
-    const { clone, replay } = this.#settings;
-    try {
-      // The source may go on to change its object.
-      this.#recent.push(clone ? clone(value) : value);
-    } catch {
-      // It fails again, as a failure, for each late subscriber.
-      this.#recent.push(value);
-    }
-    if (this.#recent.size > replay) this.#recent.shift();
-  }
-
   /** A source that is lost while it lingers is stopped, so that the next subscriber starts it afresh. */
   #failUnheard(failed: Failure): Wait {
     const { restarts, lingerMs } = this.#settings;
@@ -249,11 +230,10 @@ export class Multicast<T> implements Sink<T> {
   }
 
   /** Waking every subscriber costs more than a value does, so values in quick succession share it. */
-  async #wakeSoon(): Promise<void> {
-    do await this.#tick;
-    while (--this.#microtasksLeft);
-    this.#wake();
-  }
+  readonly #wakeSoon = (): void => {
+    if (--this.#microtasksLeft) void this.#tick.then(this.#wakeSoon);
+    else this.#wake();
+  };
 
   #wake(): void {
     for (const subscriber of this.subscribers) subscriber.arrived.notify();

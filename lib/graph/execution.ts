@@ -47,26 +47,21 @@ export class Execution implements RunState {
   readonly pacer = new Pacer();
   readonly stack = new Trampoline();
   readonly grace: Grace;
-  readonly scope: Scope;
+  readonly scope: Scope = new Scope(this);
   broken: Failure | undefined;
   /** A terminal's own last step, once the graph has ended and while the run can still be aborted. */
   beforeEnd: (() => Wait) | undefined;
   /** The error that ended the run, if one did. */
   outcome: Result<void> | undefined;
   readonly #options: RunOptions;
-  #settled = false;
+  readonly #onSettled: (outcome: Result<void>) => void;
   #unwatch: Cancel | undefined;
   #cancelDeadline: Cancel | undefined;
 
-  constructor(options: RunOptions, settle: (outcome: Result<void>) => void) {
+  constructor(options: RunOptions, onSettled: (outcome: Result<void>) => void) {
     this.#options = options;
+    this.#onSettled = onSettled;
     this.grace = new Grace(options.graceMs ?? DEFAULT_GRACE_MS);
-    this.scope = new Scope(this, () => {
-      this.#settled = true;
-      this.#unwatch?.();
-      this.#cancelDeadline?.();
-      settle(this.outcome ?? (this.broken ? err(this.broken.error) : ok(undefined)));
-    });
   }
 
   /** Stops the run without an error. Rejects only with an error of the clean-up that it causes. */
@@ -118,8 +113,14 @@ export class Execution implements RunState {
       .catch(noop);
   }
 
+  settle(): void {
+    this.#unwatch?.();
+    this.#cancelDeadline?.();
+    this.#onSettled(this.outcome ?? (this.broken ? err(this.broken.error) : ok(undefined)));
+  }
+
   readonly abort = (reason: unknown): void => {
-    if (this.#settled) return;
+    if (this.scope.isClean) return;
     this.#cancelDeadline ??= this.grace.startDeadline();
     this.fail(reason, reason);
   };

@@ -24,6 +24,8 @@ export interface RunState {
   /** Takes an error in clean-up. */
   break(error: unknown): void;
   suppress(error: unknown): void;
+  /** Called when `scope` is clean. */
+  settle(): void;
 }
 
 /** The name of a value that a scope hands down to its children. */
@@ -39,30 +41,30 @@ export class Scope implements Owner {
   /** What the signals of work in this scope abort with. */
   reason: unknown;
   #locals: Readonly<Record<string, unknown>> | undefined;
-  readonly #onClean: () => void;
-  #hooks: Set<(ended: boolean) => void> | undefined;
+  /** The scope that waits for this one to be clean. */
+  #parent: Scope | undefined;
+  /** What closes with it: functions to call, and its children. */
+  #hooks: Set<(() => void) | Scope> | undefined;
   /** What keeps it from being clean: being open, each child and each clean-up. */
   #holds = 1;
   #busy = 0;
   /** Notified when busy work has ended, and when the scope is clean. */
   #changed: Condition | undefined;
 
-  constructor(run: RunState, onClean: () => void) {
+  constructor(run: RunState) {
     this.run = run;
-    this.#onClean = onClean;
   }
 
   /** A scope that closes with this one, or earlier. This one is not clean until it is. */
   child(): Scope {
-    const release = this.hold();
-    const child = new Scope(this.run, () => {
-      detach();
-      void stack.call(release);
-    });
-    const detach = this.onClose(
-      (ended) => void stack.call(() => (ended ? child.end() : child.close(this.reason))),
-    );
+    const child = new Scope(this.run);
     child.#locals = this.#locals;
+    if (this.#holds) {
+      this.#holds++;
+      child.#parent = this;
+    }
+    if (this.closed) child.close(this.reason);
+    else (this.#hooks ??= new Set()).add(child);
     return child;
   }
 
@@ -97,10 +99,10 @@ export class Scope implements Owner {
       : undefined;
   }
 
-  /** Calls `hook` as the scope closes, or now if it has, and tells it whether by `end`. It must not throw. */
-  onClose(hook: (ended: boolean) => void): Cancel {
+  /** Calls `hook` as the scope closes, or now if it has. It must not throw. */
+  onClose(hook: () => void): Cancel {
     if (this.closed) {
-      hook(false);
+      hook();
       return noop;
     }
     const hooks = (this.#hooks ??= new Set()).add(hook);
@@ -232,7 +234,12 @@ export class Scope implements Owner {
     if (this.closed) return false;
     this.closed = true;
     this.reason = reason;
-    if (this.#hooks) for (const hook of this.#hooks) hook(ended);
+    if (this.#hooks) {
+      for (const hook of this.#hooks) {
+        if (typeof hook === 'function') hook();
+        else void stack.call(() => (ended ? hook.end() : hook.close(reason)));
+      }
+    }
     this.#hooks = undefined;
     return true;
   }
@@ -249,6 +256,10 @@ export class Scope implements Owner {
   #release(): void {
     if (--this.#holds) return;
     this.#changed?.notify();
-    this.#onClean();
+    const parent = this.#parent;
+    if (parent) {
+      parent.#hooks?.delete(this);
+      void stack.call(() => parent.#release());
+    } else if (this === this.run.scope) this.run.settle();
   }
 }

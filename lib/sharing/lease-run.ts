@@ -4,7 +4,6 @@ import { Queue } from '../flow/queue.js';
 import { Execution } from '../graph/execution.js';
 import type { Node } from '../graph/node.js';
 import { Scope } from '../lifetime/scope.js';
-import { noop } from '../model/awaitable.js';
 import type { Result } from '../model/result.js';
 import { type Failure, failure, type Sink } from '../model/sink.js';
 import type { Wait } from '../model/wait.js';
@@ -32,7 +31,7 @@ export class LeaseRun<T> implements Sink<T> {
       onSettled(this.#cancelled ? this.#execution.broken : undefined);
     });
     // The queue outlives the run, and a frame loop is never waiting to take from it.
-    this.#queue = new Queue(new Scope(this.#execution, noop), 'lease', buffer, overflow);
+    this.#queue = new Queue(new Scope(this.#execution), 'lease', buffer, overflow);
     this.#queue.idle = false;
     this.#queue.intake.onClose(() => this.#execution.scope.close());
   }

@@ -57,7 +57,7 @@ class DelayLine<T> extends Queue<T> {
  *
  * @example
  * ```ts
- * await merge(Cascade.of('late').through(delay(20)), ['early']).collect(); // => ['early', 'late']
+ * await merge(Cascade.of('late').through(delay(500)), ['early']).collect(); // => ['early', 'late']
  * ```
  */
 export function delay<T>(ms: number): Operator<T, T> {

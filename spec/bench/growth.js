@@ -6,10 +6,11 @@ import { CROWDS } from './crowds.js';
 import { add, double, doubleLater, generate, increment, keep } from './inputs.js';
 import { race } from './race.js';
 import { heading, row } from './table.js';
-import { lowerQuartile, median, timePasses } from './timing.js';
+import { timeInTurns } from './timing.js';
 import { JOBS } from './workloads.js';
 
 const times = (count, make) => Array.from({ length: count }, make);
+const crowdsFor = (size) => [size / 200, size / 20, size / 2];
 const chain = (source) => source.map(double).filter(keep).map(increment);
 
 /** Each delivers `size` items to `look`, or `size` times `scale` where the items are what grows. */
@@ -51,40 +52,43 @@ const ENDLESS = {
 };
 
 const MEASURES = {
-  async scaled(size, name, scale) {
-    const run = (look) => SCALED[name][1](Number(scale), size, look);
-    let delivered = 0;
-    const count = async () => {
-      delivered = 0;
-      await run(() => void delivered++);
+  async scaled(size, turns, name) {
+    const [from, run] = SCALED[name];
+    const scales = [from, 10 * from];
+    const itemsAt = (scale) => (name === 'items' ? size * scale : size);
+    const pass = (scale) => async () => {
+      let delivered = 0;
+      await run(scale, size, () => void delivered++);
+      if (delivered !== itemsAt(scale)) throw new Error(`${name}: ${delivered} items`);
       return delivered;
     };
-    const { ns, answers } = await timePasses(count, size / 400);
-    if (answers.join() !== `${name === 'items' ? size * scale : size}`)
-      throw new Error(`${name}: ${answers}`);
+    const results = await timeInTurns(scales.map(pass), turns);
 
     const live = () => (globalThis.gc?.(), process.memoryUsage().heapUsed);
-    let seen = 0;
-    let held = 0;
-    await run(() => ++seen === delivered / 2 && (held = live()));
-    return { ns: ns / delivered, kB: (held - live()) / 1000 };
+    for (const [i, scale] of scales.entries()) {
+      let seen = 0;
+      let held = 0;
+      await run(scale, size, () => ++seen === itemsAt(scale) / 2 && (held = live()));
+      results[i].kB = (held - live()) / 1000;
+    }
+    return results;
   },
 
-  async crowded(size, name, crowd) {
-    const { ns, answers } = await timePasses(() => CROWDS[name](Number(crowd), size), size / 400);
-    return ns / answers[0];
+  crowded: (size, turns, name) =>
+    timeInTurns(
+      crowdsFor(size).map((crowd) => () => CROWDS[name](crowd, size)),
+      Math.ceil(turns / 3),
+    ),
+
+  monitored(size, turns) {
+    const pass = (monitor) => () =>
+      chain(range(size))
+        .reduce(add, 0, { monitor })
+        .then(() => size);
+    return timeInTurns([pass(), pass(new Monitor())], turns);
   },
 
-  async monitored(size, mode) {
-    const monitor = mode === 'on' ? new Monitor() : undefined;
-    const { ns } = await timePasses(
-      () => chain(range(size)).reduce(add, 0, { monitor }),
-      size / 400,
-    );
-    return ns / size;
-  },
-
-  async stall(size, name) {
+  async stall(size, _, name) {
     let last = performance.now();
     let longest = 0;
     const ticker = setInterval(() => {
@@ -101,14 +105,8 @@ const MEASURES = {
   },
 };
 
-async function report(size, rounds) {
-  /** Measures each of `variants` in turn, `rounds` times over. */
-  const alternate = (measure, ...variants) => {
-    const all = times(rounds, () =>
-      variants.map((args) => inChild(import.meta.url, [measure, size, ...args])),
-    );
-    return variants.map((_, index) => all.map((round) => round[index]));
-  };
+async function report(size, turns) {
+  const measure = (kind, name = '') => inChild(import.meta.url, [kind, size, turns, name]);
 
   heading([
     'Ten times the',
@@ -120,38 +118,34 @@ async function report(size, rounds) {
     'At ten times',
   ]);
   for (const [name, [scale]] of Object.entries(SCALED)) {
-    const samples = alternate('scaled', [name, scale], [name, scale * 10]);
-    const [small, large] = samples.map((list) => lowerQuartile(list.map(({ ns }) => ns)));
-    const memory = samples.map((list) => median(list.map(({ kB }) => kB)).toFixed(0));
+    const [small, large] = measure('scaled', name);
     const from = (name === 'items' ? size : scale).toLocaleString('en-US');
-    row([name, from, small.toFixed(0), large.toFixed(0), (large / small).toFixed(2), ...memory]);
+    const memory = [small.kB.toFixed(0), large.kB.toFixed(0)];
+    row([name, from, small.ns.toFixed(0), large.ns.toFixed(0), large.ratio.toFixed(2), ...memory]);
   }
 
   heading(['Job', 'ns an item', 'At ten times', 'Ratio']);
   for (const [job, { title }] of Object.entries(JOBS)) {
     const entries = [size / 4, size * 2.5].map((items) => ['cascade', job, items]);
-    const [small, large] = await race(entries, rounds * 3, size / 4000);
+    const [small, large] = await race(entries, turns, size / 4000);
     row([title, small.nsPerItem.toFixed(0), large.nsPerItem.toFixed(0), large.ratio.toFixed(2)]);
   }
 
-  const crowds = [size / 200, size / 20, size / 2];
-  heading(['ns an item, with so many', ...crowds.map((crowd) => crowd.toLocaleString('en-US'))]);
-  for (const name of Object.keys(CROWDS)) {
-    const samples = alternate('crowded', ...crowds.map((crowd) => [name, crowd]));
-    row([name, ...samples.map((list) => lowerQuartile(list).toFixed(0))]);
-  }
+  const crowds = crowdsFor(size).map((crowd) => crowd.toLocaleString('en-US'));
+  heading(['ns an item, with so many', ...crowds]);
+  for (const name of Object.keys(CROWDS))
+    row([name, ...measure('crowded', name).map(({ ns }) => ns.toFixed(0))]);
 
   heading(['The chain and reduce', 'ns an item']);
-  const [off, on] = alternate('monitored', ['off'], ['on']).map(lowerQuartile);
-  row(['with no monitor', off.toFixed(0)]);
-  row(['with a monitor', on.toFixed(0)]);
+  const [off, on] = measure('monitored');
+  row(['with no monitor', off.ns.toFixed(0)]);
+  row(['with a monitor', on.ns.toFixed(0)]);
 
   heading(['Beside an endless run of', 'Longest wait of a timer, ms']);
-  for (const name of Object.keys(ENDLESS))
-    row([name, Math.max(...alternate('stall', [name])[0]).toFixed(1)]);
+  for (const name of Object.keys(ENDLESS)) row([name, measure('stall', name).toFixed(1)]);
 }
 
-const [mode, size, ...args] = process.argv.slice(2);
-if (mode in MEASURES) answer(await MEASURES[mode](Number(size), ...args));
-else if (mode === '--tiny') await report(2000, 1);
-else await report(200_000, 3);
+const [mode, size, turns, name] = process.argv.slice(2);
+if (mode in MEASURES) answer(await MEASURES[mode](Number(size), Number(turns), name));
+else if (mode === '--tiny') await report(2000, 3);
+else await report(200_000, 9);

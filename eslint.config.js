@@ -28,6 +28,14 @@ export default defineConfig(
     rules: {
       'no-eval': 'error',
       'no-new-func': 'error',
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            ':matches(PropertyDefinition, AssignmentExpression[left.property]) > ArrowFunctionExpression',
+          message: 'Wrap it in young(), which says why.',
+        },
+      ],
       'no-restricted-imports': ['error', { patterns: [{ regex: '^[^.]' }] }],
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },

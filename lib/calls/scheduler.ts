@@ -4,6 +4,7 @@ import type { Call } from '../lifetime/call.js';
 import { rethrow } from '../model/awaitable.js';
 import type { Callback } from '../model/types.js';
 import type { Wait } from '../model/wait.js';
+import { young } from '../model/young.js';
 import { Heap } from '../structures/heap.js';
 import type { Link } from '../structures/list.js';
 import { Ring } from '../structures/ring.js';
@@ -67,7 +68,7 @@ export class Scheduler<T> {
     this.#fn = fn;
     this.#gate = gate;
     this.#worker = worker;
-    gate.full = () => this.running >= plan.concurrency || this.undelivered >= plan.readAhead;
+    gate.full = young(() => this.running >= plan.concurrency || this.undelivered >= plan.readAhead);
   }
 
   push(value: T): Wait {
@@ -126,7 +127,7 @@ export class Scheduler<T> {
     try {
       key = this.#plan.key?.(job.value);
     } catch (error) {
-      job.fn = () => rethrow(error);
+      job.fn = young(() => rethrow(error));
       return true;
     }
     let line = this.#lines.get(key);

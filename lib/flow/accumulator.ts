@@ -3,6 +3,7 @@ import { start, whenOver } from '../graph/start.js';
 import type { Scope } from '../lifetime/scope.js';
 import type { Failure, Sink } from '../model/sink.js';
 import type { Wait } from '../model/wait.js';
+import { young } from '../model/young.js';
 import { EMPTY, END, Feed, junction, type Polled } from './feed.js';
 import type { Held } from './gate.js';
 
@@ -42,10 +43,10 @@ export abstract class Accumulator<T, U> extends Feed<U> implements Sink<T> {
     return output as U;
   }
 
-  protected readonly release = (): void => {
+  protected readonly release = young((): void => {
     this.released = true;
     this.arrived.notify();
-  };
+  });
 
   /** The consumer has taken the output. */
   protected abstract taken(): void;

@@ -2,6 +2,7 @@ import { type Holder, probeOf } from '../graph/probe.js';
 import type { Scope } from '../lifetime/scope.js';
 import type { Sink } from '../model/sink.js';
 import type { Wait } from '../model/wait.js';
+import { young } from '../model/young.js';
 import { Condition } from '../structures/condition.js';
 import { Gate, Held } from './gate.js';
 import { repeat, section } from './section.js';
@@ -49,11 +50,11 @@ export abstract class Feed<T> extends Gate implements Pollable<T> {
 export function pump<T>(feed: Pollable<T>, sink: Sink<T>, scope: Scope): Wait {
   probeOf(scope)?.buffer(feed, scope);
   let busy: Wait;
-  feed.bypass = (value) => {
+  feed.bypass = young((value) => {
     if (scope.closed || !(busy = sink.push(value))) return;
     feed.idle = false;
     feed.arrived.notify();
-  };
+  });
   return repeat(scope, () => {
     const wait = busy ?? handOn(feed, sink, scope);
     busy = undefined;

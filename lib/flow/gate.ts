@@ -2,6 +2,7 @@ import type { Scope } from '../lifetime/scope.js';
 import { noop } from '../model/awaitable.js';
 import type { Failure, Sink } from '../model/sink.js';
 import type { Wait } from '../model/wait.js';
+import { young } from '../model/young.js';
 import { Condition } from '../structures/condition.js';
 
 /** A failure that a stage holds among its values. */
@@ -48,7 +49,9 @@ export class Gate {
   }
 
   /** Over when the stage may read on. */
-  readonly ready = (): Wait => (this.#paused() ? this.space.waitWhile(this.#paused) : undefined);
+  readonly ready = young((): Wait =>
+    this.#paused() ? this.space.waitWhile(this.#paused) : undefined,
+  );
 
   /** To be called when the stage may no longer be full. */
   wake(): void {
@@ -62,5 +65,5 @@ export class Gate {
     return guarded;
   }
 
-  readonly #paused = (): unknown => this.failures || this.full();
+  readonly #paused = young((): unknown => this.failures || this.full());
 }

@@ -7,6 +7,7 @@ import type { Scope } from '../lifetime/scope.js';
 import { isThenable, noop } from '../model/awaitable.js';
 import type { Cancel, Sink } from '../model/sink.js';
 import type { Wait } from '../model/wait.js';
+import { young } from '../model/young.js';
 import { Condition } from '../structures/condition.js';
 import type { Driver } from './driver.js';
 import { asStep } from './steps.js';
@@ -84,9 +85,9 @@ export class Puller<T> {
     return wait === undefined || whenOver(wait, scope, this.resume);
   }
 
-  private readonly resume = (): void => this.pull();
+  private readonly resume = young((): void => this.pull());
 
-  private readonly onResult = (result: IteratorResult<unknown>): void => {
+  private readonly onResult = young((result: IteratorResult<unknown>): void => {
     this.reads = 0;
     this.answered?.notify();
     try {
@@ -94,13 +95,13 @@ export class Puller<T> {
     } catch (error) {
       this.onError(error);
     }
-  };
+  });
 
-  private readonly onError = (error: unknown): void => {
+  private readonly onError = young((error: unknown): void => {
     this.answered?.notify();
     if (this.scope.closed) this.scope.suppress(error);
     this.end(() => this.driver.throw(error));
-  };
+  });
 
   private end(last: () => Wait): void {
     const { scope } = this;

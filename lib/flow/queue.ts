@@ -5,6 +5,7 @@ import { BufferOverflowError } from '../model/errors.js';
 import { type Failure, lastFailure, type Sink } from '../model/sink.js';
 import type { Overflow } from '../model/types.js';
 import type { Wait } from '../model/wait.js';
+import { young } from '../model/young.js';
 import { Ring } from '../structures/ring.js';
 import { EMPTY, END, Feed, type Polled } from './feed.js';
 import type { Held } from './gate.js';
@@ -26,7 +27,7 @@ export class Queue<T> extends Feed<T> implements Sink<T> {
     this.capacity = capacity;
     this.overflow = overflow;
     this.#label = label;
-    if (!capacity) this.full = () => !this.#starved;
+    if (!capacity) this.full = young(() => !this.#starved);
   }
 
   get size(): number {

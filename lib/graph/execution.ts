@@ -8,6 +8,7 @@ import { err, ok, type Result } from '../model/result.js';
 import type { Cancel, Failure, Sink } from '../model/sink.js';
 import type { Run, RunOptions } from '../model/types.js';
 import type { Wait } from '../model/wait.js';
+import { young } from '../model/young.js';
 import { Trampoline } from '../structures/trampoline.js';
 import type { Node } from './node.js';
 import { reserve } from './resources.js';
@@ -119,9 +120,9 @@ export class Execution implements RunState {
     this.#onSettled(this.outcome ?? (this.broken ? err(this.broken.error) : ok(undefined)));
   }
 
-  readonly abort = (reason: unknown): void => {
+  readonly abort = young((reason: unknown): void => {
     if (this.scope.isClean) return;
     this.#cancelDeadline ??= this.grace.startDeadline();
     this.fail(reason, reason);
-  };
+  });
 }

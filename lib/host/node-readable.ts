@@ -1,3 +1,4 @@
+import { young } from '../model/young.js';
 import { Condition } from '../structures/condition.js';
 import { Ring } from '../structures/ring.js';
 import type { Owner, StreamInlet } from './inlet.js';
@@ -138,20 +139,20 @@ export class NodeInlet implements StreamInlet {
     const stream = this.#stream;
     if (this.#read) return;
     if (stream.read && stream._readableState) {
-      this.#read = () => stream.read?.();
+      this.#read = young(() => stream.read?.());
       this.#on('readable', () => this.#changed.notify());
       // In streamx and readable-stream 2, that listener does not stop a stream that flows.
       if (stream.readableFlowing === undefined) stream.pause?.();
     } else if ((this.#iterator = stream[Symbol.asyncIterator]?.())) {
       // Its iterator would skip what it holds when it fails.
-      this.#read = () => (this.#state === 'failed' ? (stream.read?.() ?? null) : null);
+      this.#read = young(() => (this.#state === 'failed' ? (stream.read?.() ?? null) : null));
     } else {
       // A legacy stream only emits, and takes `pause` as advice.
       const held = new Ring<unknown>();
-      this.#read = () => {
+      this.#read = young(() => {
         if (!held.size && this.#state === 'open') stream.resume?.();
         return held.size ? held.shift() : null;
-      };
+      });
       this.#on('data', (value) => {
         held.push(value);
         stream.pause?.();

@@ -1,5 +1,6 @@
 import { noop } from '../model/awaitable.js';
 import type { Wait } from '../model/wait.js';
+import { young } from '../model/young.js';
 import { Condition } from '../structures/condition.js';
 import type { Destination } from './destination.js';
 import {
@@ -130,11 +131,11 @@ export class NodeDestination<T> implements Destination<T> {
     return (writableLength ?? state?.length ?? state?.buffered ?? _writing) || state?.pendingcb;
   }
 
-  readonly #written = (error?: unknown): void => {
+  readonly #written = young((error?: unknown): void => {
     if (error) this.#fail(errorOf(this.#stream) ?? error);
     if (this.#state === 'released' && !this.#unwritten) unlisten(this.#stream, { error: noop });
     if (!this.#needsDrain) this.#changed.notify();
-  };
+  });
 
   #on(event: string, listener: Listeners[string]): void {
     this.#stream.on(event, (this.#listeners[event] = listener));

@@ -1,5 +1,6 @@
 import { noop } from '../model/awaitable.js';
 import type { Context } from '../model/types.js';
+import { young } from '../model/young.js';
 import { hasMethods } from './events.js';
 
 export interface Observer<T> {
@@ -87,16 +88,16 @@ class Teardowns {
   readonly #results: Promise<unknown>[] = [];
   #over = false;
 
-  readonly add = (teardown: Teardown | undefined): void => {
+  readonly add = young((teardown: Teardown | undefined): void => {
     if (!teardown || !(typeof teardown === 'function' || hasMethods(teardown, 'unsubscribe')))
       return;
     this.#pending.add(teardown);
     if (this.#over) this.run();
     // RxJS adds a subscription for each value that it schedules.
     else if ('remove' in teardown && 'add' in teardown) teardown.add?.(() => this.remove(teardown));
-  };
+  });
 
-  readonly remove = (teardown: Teardown): void => void this.#pending.delete(teardown);
+  readonly remove = young((teardown: Teardown): void => void this.#pending.delete(teardown));
 
   run(): void {
     this.#over = true;

@@ -1,5 +1,6 @@
 // The real event loop and the real time, whatever a test has put in their place.
 import type { Cancel } from '../model/sink.js';
+import { young } from '../model/young.js';
 import { sinonClock } from './fake-timers.js';
 
 const fake = sinonClock();
@@ -18,7 +19,7 @@ export function nextTask(): Promise<void> {
     }
     // Unlike a timer, a message is not delayed by nesting or in a background tab.
     const { port1, port2 } = new MessageChannel();
-    port1.onmessage = () => resolve(port1.close());
+    port1.onmessage = young(() => resolve(port1.close()));
     port2.postMessage(0);
   });
 }

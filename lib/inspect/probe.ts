@@ -4,6 +4,7 @@ import type { Scope } from '../lifetime/scope.js';
 import { isThenable, noop } from '../model/awaitable.js';
 import type { Sink } from '../model/sink.js';
 import type { Wait } from '../model/wait.js';
+import { young } from '../model/young.js';
 import { Span } from './span.js';
 import type { Stopwatch } from './stopwatch.js';
 import type { Tally } from './tally.js';
@@ -77,10 +78,10 @@ class InnerProbe implements Probe {
     scope.onClose(this.tally.addBuffer(buffer));
     const poll = buffer.poll.bind(buffer);
     // A buffer is at its fullest just before it is polled.
-    buffer.poll = () => {
+    buffer.poll = young(() => {
       this.tally.sample(buffer);
       return poll();
-    };
+    });
   }
 }
 

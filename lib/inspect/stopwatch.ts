@@ -1,4 +1,5 @@
 import { now } from '../host/clock.js';
+import { young } from '../model/young.js';
 
 /** Knows when the thread was not free, so that a stage is not blamed for waiting for it. */
 export class Stopwatch {
@@ -9,12 +10,12 @@ export class Stopwatch {
   #turn: Promise<void> | undefined;
 
   /** A run stands back until `turn`. */
-  readonly pause = (turn: Promise<void>): void => {
+  readonly pause = young((turn: Promise<void>): void => {
     if (turn === this.#turn) return;
     this.#turn = turn;
     const since = now();
     void turn.then(() => (this.pausedMs += now() - since));
-  };
+  });
 
   /** Starts to time code that holds the thread. The result stops it, and gives the time that no nested call took. */
   hold(): () => number {

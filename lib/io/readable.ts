@@ -1,5 +1,6 @@
 import { toNode } from '../flow/to-node.js';
 import type { Run, Source } from '../model/types.js';
+import { young } from '../model/young.js';
 import { Reader } from '../terminals/reader.js';
 
 /**
@@ -24,9 +25,9 @@ export function streamOf<T>(reader: Reader<T>, kept = (_: T): boolean => true): 
     {
       start(controller) {
         // Also while nobody reads. A later microtask, so that a value already read goes first.
-        reader.onSettled = (outcome) => {
+        reader.onSettled = young((outcome) => {
           if (!outcome.ok) void Promise.resolve().then(() => controller.error(outcome.error));
-        };
+        });
       },
       async pull(controller) {
         let next;

@@ -6,6 +6,7 @@ import { noop } from '../model/awaitable.js';
 import { checkType, mistake } from '../model/checks.js';
 import type { NodeWritableLike } from '../model/platform.js';
 import type { RunOptions, Source } from '../model/types.js';
+import { young } from '../model/young.js';
 import { consume, Terminal } from '../terminals/consume.js';
 
 /**
@@ -40,7 +41,7 @@ export async function writeTo<T>(
 function writing<T>(stream: Writable<T>, end: boolean, execution: Execution): Terminal<T> {
   const { scope, grace } = execution;
   const output = openDestination(stream, (error) => execution.fail(error));
-  execution.beforeEnd = () => (end ? output.end() : output.flushed());
+  execution.beforeEnd = young(() => (end ? output.end() : output.flushed()));
   scope.defer(async () => {
     const { outcome } = execution;
     if (outcome?.ok === false) {

@@ -1,4 +1,5 @@
 import type { Awaitable } from './types.js';
+import { young } from './young.js';
 
 /**
  * Nothing, when the work is already done; else a promise of that moment. A stage that need not
@@ -24,12 +25,12 @@ export class Latch {
     return this;
   }
 
-  readonly open = (): void => {
+  readonly open = young((): void => {
     const { waiter } = this;
     this.isOpen = true;
     this.waiter = undefined;
     waiter?.();
-  };
+  });
 
   onOpen(waiter: () => void): void {
     if (this.isOpen === true) waiter();

@@ -9,6 +9,7 @@ import { SourceConsumedError } from '../model/errors.js';
 import type { Result } from '../model/result.js';
 import { type Cancel, type Failure, failure, lastFailure, type Sink } from '../model/sink.js';
 import type { Wait } from '../model/wait.js';
+import { young } from '../model/young.js';
 import { Condition } from '../structures/condition.js';
 import type { Sharing } from './options.js';
 import { Replay } from './replay.js';
@@ -230,10 +231,10 @@ export class Multicast<T> implements Sink<T> {
   }
 
   /** Waking every subscriber costs more than a value does, so values in quick succession share it. */
-  readonly #wakeSoon = (): void => {
+  readonly #wakeSoon = young((): void => {
     if (--this.#microtasksLeft) void this.#tick.then(this.#wakeSoon);
     else this.#wake();
-  };
+  });
 
   #wake(): void {
     for (const subscriber of this.subscribers) subscriber.arrived.notify();

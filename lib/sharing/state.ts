@@ -5,6 +5,7 @@ import { type Body, stage } from '../graph/node.js';
 import type { Scope } from '../lifetime/scope.js';
 import { relay } from '../model/sink.js';
 import { changes, isEqual } from '../model/value.js';
+import { young } from '../model/young.js';
 import { Condition } from '../structures/condition.js';
 
 /** A value, and the runs that watch it. */
@@ -56,11 +57,11 @@ export class State<T> extends Cascade<T> {
     };
     super(stage('State', [], [], body, { clock: true }) as never);
     this.#cell = cell;
-    this.set = (value) => {
+    this.set = young((value) => {
       cell.value = value;
       cell.version++;
       for (const watcher of cell.watchers) watcher.notify();
-    };
+    });
   }
 
   /** The value that was set last. */

@@ -7,6 +7,7 @@ import { noop } from '../model/awaitable.js';
 import { checkAtLeast, checkType } from '../model/checks.js';
 import type { Cancel, Failure, Sink } from '../model/sink.js';
 import type { Source } from '../model/types.js';
+import { young } from '../model/young.js';
 import { startAfter } from './succession.js';
 
 /** What a {@link Store} knows at one moment. */
@@ -123,10 +124,10 @@ class LiveStore<T> implements Sink<T> {
     };
     const cancelTimer = this.#lingerMs ? startTimer(this.#lingerMs, stop) : noop;
     if (!this.#lingerMs) void Promise.resolve().then(stop);
-    this.#cancelStop = () => {
+    this.#cancelStop = young(() => {
       cancelled = true;
       cancelTimer();
-    };
+    });
   }
 
   #update(status: Snapshot<T>['status'], value: T, error?: unknown): void {

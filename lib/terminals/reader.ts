@@ -8,6 +8,7 @@ import type { Result } from '../model/result.js';
 import type { Failure, Sink } from '../model/sink.js';
 import type { Cursor, Run } from '../model/types.js';
 import type { Wait } from '../model/wait.js';
+import { young } from '../model/young.js';
 import { Condition } from '../structures/condition.js';
 import { List } from '../structures/list.js';
 
@@ -54,10 +55,10 @@ export class Reader<T> implements Sink<T> {
       this.onSettled?.(outcome);
       this.#serve();
     });
-    this.#start = () => {
+    this.#start = young(() => {
       this.#start = undefined;
       this.#execution.start(node, this, { operator: method, loops: !resumable });
-    };
+    });
   }
 
   push(value: T): Wait {

@@ -7,6 +7,7 @@ import type { Scope } from '../lifetime/scope.js';
 import { checkAtLeast } from '../model/checks.js';
 import type { Failure } from '../model/sink.js';
 import type { Wait } from '../model/wait.js';
+import { young } from '../model/young.js';
 import { operator } from '../operator.js';
 import { Ring } from '../structures/ring.js';
 
@@ -45,10 +46,10 @@ class DelayLine<T> extends Queue<T> {
     return EMPTY;
   }
 
-  readonly #onTime = (): void => {
+  readonly #onTime = young((): void => {
     this.#timerIsSet = false;
     this.arrived.notify();
-  };
+  });
 }
 
 /**

@@ -6,7 +6,7 @@ function project(displayName, patterns, settings) {
     modulePathIgnorePatterns: ['<rootDir>/dist/.*/package.json'],
     // TypeScript sources import each other by the names of their output.
     moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
-    transform: { '\\.tsx?$': '<rootDir>/spec/support/transform.js' },
+    transform: { '\\.tsx?$': ['ts-jest', { tsconfig: 'spec/tsconfig.json' }] },
     ...settings,
   };
 }

@@ -4,6 +4,7 @@ import { Cascade, FanOut, merge, Monitor, range } from '../../dist/node/index.js
 import { answer, inChild } from './child.js';
 import { CROWDS } from './crowds.js';
 import { add, double, doubleLater, generate, increment, keep } from './inputs.js';
+import { pin } from './pin.js';
 import { race } from './race.js';
 import { heading, row } from './table.js';
 import { timeInTurns } from './timing.js';
@@ -146,6 +147,8 @@ async function report(size, turns) {
 }
 
 const [mode, size, turns, name] = process.argv.slice(2);
-if (mode in MEASURES) answer(await MEASURES[mode](Number(size), Number(turns), name));
-else if (mode === '--tiny') await report(2000, 3);
+if (mode in MEASURES) {
+  await pin();
+  answer(await MEASURES[mode](Number(size), Number(turns), name));
+} else if (mode === '--tiny') await report(2000, 3);
 else await report(200_000, 9);

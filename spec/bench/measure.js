@@ -1,10 +1,12 @@
 // Times one contender on one workload, in a process of its own, for each turn that race.js gives it.
 import { makeInput, SHAPES } from './inputs.js';
+import { pin } from './pin.js';
 import { median } from './timing.js';
 
 const [name, workload, size] = process.argv.slice(2);
 const contender = await import(`./contenders/${name}.js`);
 const input = makeInput(Number(size));
+await pin();
 
 if (workload === 'mixed' && contender.pollute) {
   const numbers = input.numbers.slice(0, 5000);

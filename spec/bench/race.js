@@ -15,8 +15,8 @@ function enter(args) {
 }
 
 /**
- * Lets entrants take short turns, each in a process of its own. A shared host changes its speed from
- * second to second, so each time is compared only with the first entrant's in the same turn.
+ * Lets entrants take short turns, each in a process of its own on the same core. A shared host changes
+ * its speed from second to second, so each time is compared only with the first entrant's in the same turn.
  *
  * @param entries For each entrant, its contender, its workload and its number of items.
  */

@@ -1,6 +1,7 @@
 import { isObject, noop } from '../model/awaitable.js';
 import { mistake } from '../model/checks.js';
 import type { Cancel } from '../model/sink.js';
+import { List } from '../structures/list.js';
 
 type Listener = (reason: unknown) => void;
 
@@ -36,7 +37,7 @@ export function isEcho(error: unknown, reason: unknown): boolean {
     : error === reason && error !== undefined;
 }
 
-type Watch = [listeners: Set<Listener>, notify: () => void];
+type Watch = [listeners: List<Listener>, notify: () => void];
 
 const watched = new WeakMap<AbortSignal, Watch>();
 
@@ -48,16 +49,18 @@ export function onAbort(signal: AbortSignal | undefined, listener: Listener): Ca
   if (signal?.aborted) listener(reasonOf(signal));
   if (!signal || signal.aborted) return noop;
   const [listeners, notify]: Watch = watched.get(signal) ?? [
-    new Set<Listener>(),
-    (): void => listeners.forEach((each) => each(reasonOf(signal))),
+    new List<Listener>(),
+    (): void => {
+      while (listeners.size) listeners.shift()(reasonOf(signal));
+    },
   ];
   if (!listeners.size) {
     watched.set(signal, [listeners, notify]);
     signal.addEventListener('abort', notify);
   }
-  listeners.add(listener);
+  const place = listeners.push(listener);
   return () => {
-    listeners.delete(listener);
+    listeners.remove(place);
     if (!listeners.size) signal.removeEventListener('abort', notify);
   };
 }

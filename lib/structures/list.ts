@@ -5,7 +5,12 @@ export interface Link<T> {
   next: Link<T> | undefined;
 }
 
-/** A first-in, first-out list that any item can leave in constant time: a line of waiters. */
+/**
+ * A first-in, first-out list that any item can leave in constant time: a line of waiters.
+ *
+ * A `Set` would not do. It takes the same listener only once, and when it has lived long, V8 keeps
+ * much of what has passed through it until a full collection.
+ */
 export class List<T> {
   size = 0;
   first: Link<T> | undefined = undefined;
@@ -19,16 +24,23 @@ export class List<T> {
     return (this.last = link);
   }
 
+  /** Pushes `item`, and returns a function that removes it. */
+  add(item: T): () => void {
+    const link = this.push(item);
+    return () => void this.remove(link);
+  }
+
   /** The list must not be empty. */
   shift(): T {
     return this.remove(this.first as Link<T>);
   }
 
-  /** `link` must be in the list. */
+  /** `link` must be of this list. If it has left already, nothing changes. */
   remove(link: Link<T>): T {
     const { previous, next } = link;
     if (previous) previous.next = next;
-    else this.first = next;
+    else if (link === this.first) this.first = next;
+    else return link.item;
     if (next) next.previous = previous;
     else this.last = previous;
     // A link that somebody still holds must not keep the others alive.

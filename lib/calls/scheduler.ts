@@ -10,6 +10,12 @@ import type { Link } from '../structures/list.js';
 import { Ring } from '../structures/ring.js';
 import type { Plan } from './plan.js';
 
+/**
+ * A small map of keys is replaced by a copy once in so many jobs. When a map has lived long, V8 makes
+ * its tables in the old generation, and keys that come and go take five times as long.
+ */
+const RENEWAL = 1024;
+
 /** A place in the order of the input: a job's, or that of a mark. */
 interface Place {
   readonly index: number;
@@ -53,7 +59,7 @@ export class Scheduler<T> {
   readonly #fn: Callback<T, unknown>;
   readonly #gate: Gate;
   readonly #worker: Worker<T>;
-  readonly #lines = new Map<unknown, Line<T>>();
+  #lines = new Map<unknown, Line<T>>();
   /**
    * The jobs that wait only for a slot, and the marks of held failures, oldest first. So a failure
    * stops what comes after it, and never what has to be delivered before it.
@@ -130,6 +136,7 @@ export class Scheduler<T> {
       job.fn = young(() => rethrow(error));
       return true;
     }
+    if (job.index % RENEWAL === 0 && this.#lines.size < RENEWAL) this.#lines = new Map(this.#lines);
     let line = this.#lines.get(key);
     if (!line) this.#lines.set(key, (line = { key, active: 0, waiting: undefined }));
     job.line = line;

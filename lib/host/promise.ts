@@ -1,6 +1,7 @@
 import { isThenable, noop } from '../model/awaitable.js';
 import { err, ok, type Result } from '../model/result.js';
 import type { Cancel } from '../model/sink.js';
+import { List } from '../structures/list.js';
 
 /** A list whose first items hold no promise is not searched further, which would double its cost. */
 const SAMPLE_SIZE = 1000;
@@ -25,7 +26,7 @@ export function guardPromises(items: unknown, sampleSize = SAMPLE_SIZE): void {
 type Listener = (result: Result<unknown>) => void;
 
 /** How each promise has settled, and until then who waits for that. */
-const watched = new WeakMap<object, Result<unknown> | Set<Listener>>();
+const watched = new WeakMap<object, Result<unknown> | List<Listener>>();
 
 /** Calls `listener` when `promise` settles, or now if that is known. Unlike `then`, it can be undone. */
 export function onSettled(promise: PromiseLike<unknown>, listener: Listener): Cancel {
@@ -34,11 +35,11 @@ export function onSettled(promise: PromiseLike<unknown>, listener: Listener): Ca
     listener(known);
     return noop;
   }
-  const listeners = (known ?? new Set()).add(listener);
+  const listeners = known ?? new List();
   if (!known) {
     const settle: Listener = (result) => {
       watched.set(promise, result);
-      for (const each of listeners) each(result);
+      while (listeners.size) listeners.shift()(result);
     };
     watched.set(promise, listeners);
     Promise.resolve(promise).then(
@@ -46,5 +47,5 @@ export function onSettled(promise: PromiseLike<unknown>, listener: Listener): Ca
       (error: unknown) => settle(err(error)),
     );
   }
-  return () => listeners.delete(listener);
+  return listeners.add(listener);
 }

@@ -2,11 +2,12 @@ import { startTimer } from '../host/clock.js';
 import type { Cancel } from '../model/sink.js';
 import type { Wait } from '../model/wait.js';
 import { Condition } from '../structures/condition.js';
+import { List } from '../structures/list.js';
 
 /** Bounds how long one run waits for work that it has told to stop. */
 export class Grace {
   ms: number;
-  #waiting: Set<() => void> | undefined;
+  #waiting: List<() => void> | undefined;
   #changed: Condition | undefined;
   #expired = false;
 
@@ -20,16 +21,15 @@ export class Grace {
    */
   wait(work: PromiseLike<unknown>, ms = this.ms): Promise<boolean> {
     return new Promise((resolve) => {
-      const waiting = (this.#waiting ??= new Set());
       const settle = (finished = false): void => {
         cancel();
-        waiting.delete(settle);
+        leave();
         resolve(finished);
         this.#changed?.notify();
       };
       const finish = (): void => settle(true);
       const cancel = startTimer(ms, () => settle());
-      waiting.add(settle);
+      const leave = (this.#waiting ??= new List()).add(settle);
       work.then(finish, finish);
       if (this.#expired) settle();
     });
@@ -48,6 +48,6 @@ export class Grace {
   /** Gives up on every wait, now and later. */
   expire(): void {
     this.#expired = true;
-    for (const giveUp of this.#waiting ?? []) giveUp();
+    while (this.#waiting?.size) this.#waiting.shift()();
   }
 }

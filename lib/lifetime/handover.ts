@@ -1,13 +1,14 @@
 import { shared } from '../host/global.js';
 import type { Wait } from '../model/wait.js';
 import { Condition } from '../structures/condition.js';
+import { List } from '../structures/list.js';
 import type { Scope } from './scope.js';
 
 /** Enough for a deep graph to wind up, and over in microseconds. */
 const MAX_MICROTASKS = 256;
 
 /** The handovers that are under way. None lasts beyond the current task. */
-const pending = shared('handovers', new Set<Promise<void>>());
+const pending = shared('handovers', new List<Promise<void>>());
 
 /** Over when `done` holds, or when it is clear that this takes real time. */
 export async function withinMicrotasks(done: () => unknown): Promise<void> {
@@ -21,13 +22,13 @@ export async function withinMicrotasks(done: () => unknown): Promise<void> {
 export function handOver(old: Scope, next: () => void): Wait {
   const over = new Condition();
   const handover = over.wait();
+  const place = pending.push(handover);
   const finish = (): undefined => {
-    pending.delete(handover);
+    pending.remove(place);
     // First, so that a newer value that is ready comes before anything that `next` starts.
     over.notify();
     next();
   };
-  pending.add(handover);
   old.end();
   if (old.isClean) return finish();
   void withinMicrotasks(() => old.isClean).then(finish);
@@ -36,5 +37,7 @@ export function handOver(old: Scope, next: () => void): Wait {
 
 /** Over when whatever replaces the scopes that are closing now has started. Nothing, if none does. */
 export function successors(): Promise<unknown> | undefined {
-  return pending.size ? Promise.all(pending) : undefined;
+  const handovers = [];
+  for (let link = pending.first; link; link = link.next) handovers.push(link.item);
+  return pending.size ? Promise.all(handovers) : undefined;
 }

@@ -5,6 +5,7 @@ import { isThenable, noop } from '../model/awaitable.js';
 import type { Cancel, Failure } from '../model/sink.js';
 import type { Wait } from '../model/wait.js';
 import { Condition } from '../structures/condition.js';
+import { type Link, List } from '../structures/list.js';
 import { Trampoline } from '../structures/trampoline.js';
 import type { Grace } from './grace.js';
 import type { Pacer } from './pacer.js';
@@ -28,6 +29,9 @@ export interface RunState {
   settle(): void;
 }
 
+/** What closes with a scope: a function to call, or a child. */
+type Hook = (() => void) | Scope;
+
 /** The name of a value that a scope hands down to its children. */
 export type Local<T> = string & { readonly type?: T };
 
@@ -43,8 +47,9 @@ export class Scope implements Owner {
   #locals: Readonly<Record<string, unknown>> | undefined;
   /** The scope that waits for this one to be clean. */
   #parent: Scope | undefined;
-  /** What closes with it: functions to call, and its children. */
-  #hooks: Set<(() => void) | Scope> | undefined;
+  /** Its place among the hooks of that scope. */
+  #place: Link<Hook> | undefined;
+  #hooks: List<Hook> | undefined;
   /** What keeps it from being clean: being open, each child and each clean-up. */
   #holds = 1;
   #busy = 0;
@@ -64,7 +69,7 @@ export class Scope implements Owner {
       child.#parent = this;
     }
     if (this.closed) child.close(this.reason);
-    else (this.#hooks ??= new Set()).add(child);
+    else child.#place = (this.#hooks ??= new List()).push(child);
     return child;
   }
 
@@ -105,8 +110,7 @@ export class Scope implements Owner {
       hook();
       return noop;
     }
-    const hooks = (this.#hooks ??= new Set()).add(hook);
-    return () => hooks.delete(hook);
+    return (this.#hooks ??= new List()).add(hook);
   }
 
   /** While the scope is open, `signal` aborts the whole run. */
@@ -234,13 +238,11 @@ export class Scope implements Owner {
     if (this.closed) return false;
     this.closed = true;
     this.reason = reason;
-    if (this.#hooks) {
-      for (const hook of this.#hooks) {
-        if (typeof hook === 'function') hook();
-        else void stack.call(() => (ended ? hook.end() : hook.close(reason)));
-      }
+    while (this.#hooks?.size) {
+      const hook = this.#hooks.shift();
+      if (typeof hook === 'function') hook();
+      else void stack.call(() => (ended ? hook.end() : hook.close(reason)));
     }
-    this.#hooks = undefined;
     return true;
   }
 
@@ -258,7 +260,7 @@ export class Scope implements Owner {
     this.#changed?.notify();
     const parent = this.#parent;
     if (parent) {
-      parent.#hooks?.delete(this);
+      if (this.#place) parent.#hooks?.remove(this.#place);
       void stack.call(() => parent.#release());
     } else if (this === this.run.scope) this.run.settle();
   }

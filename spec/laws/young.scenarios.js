@@ -1,6 +1,6 @@
 // Prints how many bytes each short run of a scenario leaves in V8's old generation.
-import { getHeapSpaceStatistics } from 'node:v8';
 import { Cascade, FanOut, pipe, range } from '../../dist/node/index.js';
+import { oldBytes } from './old-bytes.js';
 
 const RUNS = 2000;
 
@@ -35,14 +35,8 @@ const SCENARIOS = {
   },
 };
 
-const oldBytes = () =>
-  getHeapSpaceStatistics().find((space) => space.space_name === 'old_space').space_used_size;
-
 async function repeat(run) {
   for (let n = 0; n < RUNS; n++) await run(new Array(250).fill(n));
-  // The second one promotes whatever has outlived the first.
-  globalThis.gc?.({ type: 'minor' });
-  globalThis.gc?.({ type: 'minor' });
   return oldBytes();
 }
 

@@ -24,7 +24,7 @@ export function handOver(old: Scope, next: () => void): Wait {
   const handover = over.wait();
   const place = pending.push(handover);
   const finish = (): undefined => {
-    pending.remove(place);
+    void pending.remove(place);
     // First, so that a newer value that is ready comes before anything that `next` starts.
     over.notify();
     next();

@@ -52,6 +52,8 @@ export class Execution implements RunState {
   broken: Failure | undefined;
   /** A terminal's own last step, once the graph has ended and while the run can still be aborted. */
   beforeEnd: (() => Wait) | undefined;
+  /** Told of an abort, once the run has stopped. */
+  onAbort: ((reason: unknown) => void) | undefined;
   /** The error that ended the run, if one did. */
   outcome: Result<void> | undefined;
   readonly #options: RunOptions;
@@ -124,5 +126,6 @@ export class Execution implements RunState {
     if (this.scope.isClean) return;
     this.#cancelDeadline ??= this.grace.startDeadline();
     this.fail(reason, reason);
+    this.onAbort?.(reason);
   });
 }

@@ -4,6 +4,7 @@ import { isEcho, onAbort } from '../host/signal.js';
 import { isThenable, noop } from '../model/awaitable.js';
 import type { Cancel, Failure } from '../model/sink.js';
 import type { Wait } from '../model/wait.js';
+import { young } from '../model/young.js';
 import { Condition } from '../structures/condition.js';
 import { type Link, List } from '../structures/list.js';
 import { Trampoline } from '../structures/trampoline.js';
@@ -12,6 +13,8 @@ import type { Pacer } from './pacer.js';
 
 /** For walks through the tree. Not a run's own, so that closing never waits behind a deep push. */
 const stack = new Trampoline();
+/** How many scopes are calling their hooks. */
+let shutting = 0;
 
 /** What all the scopes of one run share. */
 export interface RunState {
@@ -53,6 +56,8 @@ export class Scope implements Owner {
   /** What keeps it from being clean: being open, each child and each clean-up. */
   #holds = 1;
   #busy = 0;
+  /** Stops listening to the signals that it was given. */
+  #unwatch: Cancel | undefined;
   /** Notified when busy work has ended, and when the scope is clean. */
   #changed: Condition | undefined;
 
@@ -113,9 +118,23 @@ export class Scope implements Owner {
     return (this.#hooks ??= new List()).add(hook);
   }
 
-  /** While the scope is open, `signal` aborts the whole run. */
-  abortOn(signal: AbortSignal | undefined): void {
-    this.onClose(onAbort(signal, this.run.abort));
+  /** Until the scope is clean, `signal` aborts the whole run. One that is closed already ignores it. */
+  abortOn(signal: AbortSignal): void {
+    if (this.closed) return;
+    const others = this.#unwatch;
+    const unwatch = onAbort(signal, (reason) => this.abort(reason));
+    this.#unwatch = young(() => (unwatch(), others?.()));
+  }
+
+  /**
+   * Aborts the whole run for something in this scope, unless the scope's own closing is the cause.
+   * A callback may give its signal to the inner that it returns, and that aborts as they are cut short.
+   */
+  abort(reason: unknown): void {
+    for (let scope = shutting ? (this as Scope) : undefined; scope; scope = scope.#parent) {
+      if (scope.closed) return;
+    }
+    this.run.abort(reason);
   }
 
   /** Keeps the scope from being clean until the returned function is called. */
@@ -238,10 +257,15 @@ export class Scope implements Owner {
     if (this.closed) return false;
     this.closed = true;
     this.reason = reason;
-    while (this.#hooks?.size) {
-      const hook = this.#hooks.shift();
-      if (typeof hook === 'function') hook();
-      else void stack.call(() => (ended ? hook.end() : hook.close(reason)));
+    shutting++;
+    try {
+      while (this.#hooks?.size) {
+        const hook = this.#hooks.shift();
+        if (typeof hook === 'function') hook();
+        else void stack.call(() => (ended ? hook.end() : hook.close(reason)));
+      }
+    } finally {
+      shutting--;
     }
     return true;
   }
@@ -257,6 +281,7 @@ export class Scope implements Owner {
 
   #release(): void {
     if (--this.#holds) return;
+    this.#unwatch?.();
     this.#changed?.notify();
     const parent = this.#parent;
     if (parent) {

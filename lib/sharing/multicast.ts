@@ -1,12 +1,12 @@
 import { Execution } from '../graph/execution.js';
 import { type Body, type Node, stage } from '../graph/node.js';
 import { PROBE, probeOf } from '../graph/probe.js';
+import { onAbort } from '../host/signal.js';
 import { successors, withinMicrotasks } from '../lifetime/handover.js';
 import { ATTEMPT } from '../lifetime/retry.js';
 import type { RunState, Scope } from '../lifetime/scope.js';
 import { noop } from '../model/awaitable.js';
 import { SourceConsumedError } from '../model/errors.js';
-import type { Result } from '../model/result.js';
 import { type Cancel, type Failure, failure, lastFailure, type Sink } from '../model/sink.js';
 import type { Wait } from '../model/wait.js';
 import { young } from '../model/young.js';
@@ -39,7 +39,8 @@ export class Multicast<T> implements Sink<T> {
   readonly #settings: MulticastSettings<T>;
   readonly #execution: Execution;
   readonly #replay: Replay<T>;
-  readonly #joined = new Condition();
+  /** Notified when a subscriber joins, or moves past a failure. */
+  readonly #wanted = new Condition();
   readonly #tick = Promise.resolve();
   /** How many more microtasks may pass without a value before the subscribers are woken. */
   #microtasksLeft = 0;
@@ -54,8 +55,8 @@ export class Multicast<T> implements Sink<T> {
   #cancelStop: Cancel = noop;
   /** The run of the subscriber that left last. */
   #lastRun: RunState | undefined;
-  /** Set when the source's run has ended clean. */
-  #outcome: Result<void> | undefined;
+  /** How many runs have left it, and wait for it to close. */
+  #closers = 0;
 
   constructor(source: Node<T>, settings: MulticastSettings<T>, previous?: Wait) {
     this.#source = source;
@@ -66,10 +67,12 @@ export class Multicast<T> implements Sink<T> {
       const [first] = this.subscribers;
       (first?.intake.run ?? this.#lastRun)?.suppress(error);
     };
-    this.#execution = new Execution({ signal: settings.signal, onSuppressed }, (outcome) => {
-      this.#outcome = outcome;
+    this.#execution = new Execution({ signal: settings.signal, onSuppressed }, () => {
       for (const subscriber of this.subscribers) this.#dismiss(subscriber);
       if (settings.restarts) this.#replay.clear();
+    });
+    this.#execution.onAbort = young((reason) => {
+      for (const subscriber of this.subscribers) subscriber.scope.abort(reason);
     });
   }
 
@@ -85,7 +88,9 @@ export class Multicast<T> implements Sink<T> {
   subscribe(scope: Scope, label: string): Subscriber<T> {
     const { buffer, overflow, signal } = this.#settings;
     const subscriber = new Subscriber<T>(scope, label, buffer + this.#replay.size, overflow);
-    scope.abortOn(signal);
+    // Also once the source has ended, for as long as the subscriber has items to read.
+    if (!scope.closed) scope.onClose(onAbort(signal, (reason) => scope.abort(reason)));
+    subscriber.onPassed = young(() => this.#wanted.notify());
     subscriber.cameTooLate = !!this.#last;
     this.#replay.join(subscriber);
     this.#cancelStop();
@@ -97,12 +102,14 @@ export class Multicast<T> implements Sink<T> {
       this.#start();
     }
     if (this.closed) {
-      subscriber.end(this.#ending(subscriber));
+      const { outcome } = this.#execution;
+      if (outcome?.ok === false) scope.abort(outcome.error);
+      else subscriber.end(this.#ending(subscriber));
       return subscriber;
     }
 
     this.subscribers.add(subscriber);
-    this.#joined.notify();
+    this.#wanted.notify();
     subscriber.intake.onClose(() => {
       this.subscribers.delete(subscriber);
       this.#replay.leave(subscriber);
@@ -193,14 +200,16 @@ export class Multicast<T> implements Sink<T> {
     for (const subscriber of this.subscribers) subscriber.cameTooLate = false;
   }
 
-  /** Closes as a part of the last subscriber's run, and so within that run's grace period. */
+  /** Closes as a part of the runs that have left last, and so within the longest grace period of those. */
   #closeWith(last: Scope): Promise<void> {
-    if (this.closed) return this.#stop();
+    if (this.closed && !this.#closers) return this.#stop();
     this.#cutOff = true;
     const closing = this.#stop();
     const { grace } = this.#execution;
-    grace.ms = last.run.grace.ms;
-    void last.run.grace.wait(closing, Infinity).then((finished) => finished || grace.expire());
+    grace.ms = Math.max(this.#closers++ ? grace.ms : 0, last.run.grace.ms);
+    void last.run.grace.wait(closing, Infinity).then((finished) => {
+      if (!--this.#closers && !finished) grace.expire();
+    });
     return closing;
   }
 
@@ -227,7 +236,7 @@ export class Multicast<T> implements Sink<T> {
 
   /** Keeps an item that arrived while nobody listens for the next subscriber. */
   #hold(deliver: () => Wait): Wait {
-    return this.#execution.scope.after(this.#joined.wait(), deliver);
+    return this.#execution.scope.after(this.#wanted.wait(), deliver);
   }
 
   /** Waking every subscriber costs more than a value does, so values in quick succession share it. */
@@ -240,24 +249,28 @@ export class Multicast<T> implements Sink<T> {
     for (const subscriber of this.subscribers) subscriber.arrived.notify();
   }
 
+  /**
+   * Behind a failure, the source reads on once one subscriber has moved past it. To wait for all would
+   * stall a join, where one branch holds the failure until the other has its next value.
+   */
   async #room(): Promise<void> {
     this.#wake();
     for (const subscriber of this.subscribers) {
       while (subscriber.blocking) await subscriber.space.wait();
     }
-    while (!this.subscribers.size) await this.#joined.wait();
+    while (!this.#isWanted()) await this.#wanted.wait();
+  }
+
+  #isWanted(): boolean {
+    for (const subscriber of this.subscribers) if (subscriber.wanting) return true;
+    return false;
   }
 
   #dismiss(subscriber: Subscriber<T>): void {
     const { broken } = this.#execution;
-    const outcome = this.#outcome;
-    if (outcome?.ok === false && broken?.error !== outcome.error) {
-      subscriber.intake.run.abort(outcome.error);
-    } else {
-      // Also for a subscriber that leaves before it has read that far.
-      subscriber.intake.run.broken ??= broken;
-      subscriber.end(broken ?? this.#ending(subscriber));
-    }
+    // Also for a subscriber that leaves before it has read that far.
+    subscriber.intake.run.broken ??= broken;
+    subscriber.end(broken ?? this.#ending(subscriber));
   }
 
   /** A normal end would pass a replay that stopped at a failure, or a retry, off as a success. */

@@ -10,12 +10,22 @@ import type { Wait } from '../model/wait.js';
 export class Subscriber<T> extends Queue<T> {
   /** Whether it joined after a failure that nothing has followed so far. */
   cameTooLate = false;
+  /** Told each time that its consumer has moved past a failure. */
+  onPassed: (() => void) | undefined;
 
   /** Whether the source has to wait for this subscriber. */
   get blocking(): boolean {
     if (this.intake.closed) return false;
-    const full = this.size >= this.capacity;
-    return this.overflow === 'wait' ? full || !!this.failures : full && this.idle;
+    return this.size >= this.capacity && (this.overflow === 'wait' || this.idle);
+  }
+
+  /** Whether the source may read on for its sake. */
+  get wanting(): boolean {
+    return this.overflow !== 'wait' || !this.failures;
+  }
+
+  override hold(failure: Failure): Held {
+    return super.hold(failure, this.onPassed);
   }
 
   override fail(failure: Failure): Wait {

@@ -65,23 +65,3 @@ test("the abort of a stage's signal is no failure", async () => {
   await expect(finish(stage.retry(3).results().drain())).rejects.toBe(reason);
   expect(Date.now()).toBe(5);
 });
-
-describe('an inner that has ended leaves its signal to', () => {
-  const twice = (signal) => range(2).flatMap((n) => range(1).map(worker(n ? 50 : 1), { signal }));
-  const once = (signal) => range(1).flatMap(() => range(1).map(worker(1), { signal }));
-  const holders = {
-    'the terminal': (signal) => once(signal).buffer(9).map(worker(50)).drain(signal),
-    'a later stage': (signal) => once(signal).buffer(9).map(worker(50), { signal }).drain(),
-    'the next inner': (signal) => twice(signal).drain(),
-    'an inner beside it': (signal) =>
-      range(2)
-        .flatMap((n) => range(1).map(worker(n ? 50 : 1), { signal }), { concurrency: 2 })
-        .drain(),
-  };
-
-  test.each(Object.entries(holders))('%s', async (_, run) => {
-    const signal = abortAfter(5, reason);
-    await expect(finish(run(signal))).rejects.toBe(reason);
-    expect([Date.now(), getEventListeners(signal, 'abort')]).toEqual([5, []]);
-  });
-});

@@ -36,9 +36,13 @@ class Member {
     this.#overflow = overflow;
   }
 
-  get holdsUp() {
+  get isFull() {
+    return this.#overflow === 'wait' && this.#queue.length >= this.#capacity;
+  }
+
+  get isPastFailures() {
     const failing = this.#queue.some(isFailure) || (this.#tookFailure && !this.request);
-    return this.#overflow === 'wait' && (failing || this.#queue.length >= this.#capacity);
+    return this.#overflow !== 'wait' || !failing;
   }
 
   give(item: string) {
@@ -98,6 +102,7 @@ function create(settings: Settings): Pair<keyof typeof WEIGHTS> {
   let delivered = 0;
   let closed = false;
   let lastItem: string | undefined;
+  let paused = false;
   const fed = () => subscribers.map(({ member }) => member).filter((member) => member.fed);
   const pick = (n: number) => subscribers.at(-1 - (n % Math.min(subscribers.length, 4)));
 
@@ -133,8 +138,9 @@ function create(settings: Settings): Pair<keyof typeof WEIGHTS> {
       failure: () => supply(`!${supplied++}`),
       end: () => supply('done'),
       close() {
+        const foundTheEnd = !fed().length && available[0] === 'done' && fanOut.closed;
         ledger.watch(fanOut.close())('ok');
-        if (!closed) lastItem = undefined;
+        if (!closed && !foundTheEnd) lastItem = undefined;
         shut();
       },
       abortAll() {
@@ -148,11 +154,14 @@ function create(settings: Settings): Pair<keyof typeof WEIGHTS> {
         for (const { member } of subscribers) member.serve();
         const members = fed();
         if (!members.length && subscribers.length && settings.autoClose) closed = true;
-        if (!members.length || !available.length || members.some(({ holdsUp }) => holdsUp)) return;
+        const anyIsFull = () => members.some(({ isFull }) => isFull);
+        paused &&= anyIsFull() || !members.some(({ isPastFailures }) => isPastFailures);
+        if (paused || !members.length || !available.length) return;
         const item = available.shift()!;
         delivered++;
         if (item === 'done') shut();
         else for (const member of members) member.give(item);
+        paused = isFailure(item) || anyIsFull();
         if (!closed) lastItem = item;
         if (!closed && !isFailure(item)) recent.push(item);
       }

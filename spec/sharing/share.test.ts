@@ -254,3 +254,51 @@ test('a source that can be read only once says so at the second start', async ()
   await generated.drain();
   await expect(generated.drain()).rejects.toEqual(named('SourceConsumedError'));
 });
+
+describe('a failure that one branch holds does not stall the other', () => {
+  const JOINS = {
+    zip: (shared) => shared.zip(shared.drop(1)),
+    withLatest: (shared) => shared.withLatest(shared.drop(3)),
+    flatMap: (shared) => shared.flatMap(() => shared.take(1)),
+  };
+  const join = (name) =>
+    finish(
+      JOINS[name](mixed(1, 2, boom, 4).through(share()))
+        .recover(() => ['failed'])
+        .collect(),
+    );
+
+  test('in zip', async () => {
+    expect(await join('zip')).toEqual([[1, 2], 'failed', [2, 4], 'failed']);
+  });
+
+  test.each(['withLatest', 'flatMap'])('in %s', async (name) => {
+    expect(await join(name)).toContain('failed');
+  });
+});
+
+test('behind a failure the source rests until one subscriber has moved past it', async () => {
+  const reads: number[] = [];
+  const shared = mixed(boom, 1)
+    .tap(() => reads.push(Date.now()))
+    .through(share());
+  const after = (ms) => shared.recover(() => sleep(ms)).drain();
+  await finish(Promise.all([after(30), after(10)]));
+  expect(reads).toEqual([10]);
+});
+
+test.each([
+  [100, 500],
+  [500, 100],
+])(
+  'a source that runs with graceMs %i and %i leave together gets the longer',
+  async (...graces) => {
+    const shared = interval(1000)
+      .finally(() => sleep(200))
+      .through(share());
+    const signal = abortAfter(10, boom);
+    const settledAt = (graceMs) => shared.drain({ signal, graceMs }).catch(() => Date.now());
+    const times = await finish(Promise.all(graces.map(settledAt)));
+    expect(times).toEqual(graces.map((ms) => 10 + Math.min(ms, 200)));
+  },
+);

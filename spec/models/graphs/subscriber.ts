@@ -2,6 +2,7 @@ import type { Cascade, FanOutOptions } from '../../../lib/index.js';
 import { failures, isPrefix, isSubsequence, show } from './items.js';
 import type { Modelled, Seen } from './row.js';
 import type { Trace } from './trace.js';
+import type { Moment } from './world.js';
 
 /**
  * The model of one branch of a diamond, whose input is the source that all branches share. The
@@ -17,6 +18,14 @@ export function subscriber(
     !!output.length && show(output.at(-1)!) === item;
   const overflowed = (seen: Seen) => overflow !== 'wait' && endsWith(seen, '!BufferOverflowError');
   const holdsUp = (other: Trace) => !other.wanted && !other.ended && !other.cut;
+  const pausesAtFailures = ({ items, given, asked }: Trace) =>
+    asked.every((resumed, i) => {
+      const meanwhile = ({ order }: Moment) => order > given[i].order && order < resumed.order;
+      const isPast = (branch: Trace) =>
+        meanwhile(branch.opened) ||
+        branch.asked.some((at, j) => meanwhile(at) && !branch.items[j].ok);
+      return items[i].ok || all.some(isPast);
+    });
   const promisesOf = (seen: Seen) => {
     const { input, output, trace, drained } = seen;
     const [source] = seen.sides;
@@ -32,6 +41,8 @@ export function subscriber(
         input,
       ),
       'misses nothing if the source waits for it': overflow !== 'wait' || extras.some(isLossless),
+      'reads on only when a branch is past a failure':
+        overflow !== 'wait' || !source || pausesAtFailures(source),
       'misses no failure': !drained || overflowed(seen) || isSubsequence(failures(due), output),
     };
   };
@@ -47,6 +58,7 @@ export function subscriber(
       if (!refused || Object.values(kept).every(Boolean)) return kept;
       return promisesOf({ ...seen, output: seen.output.slice(0, -1) });
     },
-    absorbsFailures: overflow !== 'wait',
+    // Another branch may move past a failure first.
+    absorbsFailures: true,
   };
 }

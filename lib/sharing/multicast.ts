@@ -57,6 +57,8 @@ export class Multicast<T> implements Sink<T> {
   #lastRun: RunState | undefined;
   /** How many runs have left it, and wait for it to close. */
   #closers = 0;
+  /** Whether `close` has been called, which waits for the clean-up in full. */
+  #ownerWaits = false;
 
   constructor(source: Node<T>, settings: MulticastSettings<T>, previous?: Wait) {
     this.#source = source;
@@ -121,6 +123,7 @@ export class Multicast<T> implements Sink<T> {
   }
 
   close(): Promise<void> {
+    this.#ownerWaits = true;
     if (!this.closed && !this.#last?.ended) this.#last = undefined;
     return this.#stop();
   }
@@ -202,8 +205,8 @@ export class Multicast<T> implements Sink<T> {
 
   /** Closes as a part of the runs that have left last, and so within the longest grace period of those. */
   #closeWith(last: Scope): Promise<void> {
-    if (this.closed && !this.#closers) return this.#stop();
-    this.#cutOff = true;
+    if (this.#ownerWaits || this.#execution.scope.isClean) return this.#stop();
+    this.#cutOff ||= !this.closed;
     const closing = this.#stop();
     const { grace } = this.#execution;
     grace.ms = Math.max(this.#closers++ ? grace.ms : 0, last.run.grace.ms);

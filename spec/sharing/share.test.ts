@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { Cascade, concat, interval, merge, range, share } from '../../lib/index.js';
 import { ENDLESS, mixed, named, outcomes, record, spy, timeline } from '../support/sources.js';
-import { abortAfter, finish, idle, pass, sleep, useVirtualTime } from '../support/time.js';
+import { abortAfter, finish, idle, never, pass, sleep, useVirtualTime } from '../support/time.js';
 
 const boom = new Error('boom');
 
@@ -302,3 +302,11 @@ test.each([
     expect(times).toEqual(graces.map((ms) => 10 + Math.min(ms, 200)));
   },
 );
+
+test("an abort's grace period also bounds a source that was closing already", async () => {
+  const shared = Cascade.from([never()]).takeUntil(interval(1)).through(share());
+  const run = shared.drain({ signal: abortAfter(5, boom), graceMs: 8 });
+  await expect(finish(run)).rejects.toBe(boom);
+  await idle();
+  expect([Date.now(), jest.getTimerCount()]).toEqual([13, 0]);
+});

@@ -69,6 +69,8 @@ export interface Limits {
   outlivesCall?: boolean;
   /** The stage may throw a result away, and then aborts its signal. */
   holdsResults?: boolean;
+  /** The result of an attempt reaches its stage through a promise, even if it is ready at once. */
+  inAttempts?: boolean;
   /** A call that takes longer is not waited for. */
   timeoutMs?: number | undefined;
   /** How many attempts at one value fail before one succeeds. */
@@ -83,7 +85,7 @@ export function spyCallback(
   fn: (value: any, index: number) => any,
   limits: Limits = {},
 ): (value: any, index: number, context: Context) => any {
-  const { concurrency = 1, outlivesCall, holdsResults } = limits;
+  const { concurrency = 1, outlivesCall, holdsResults, inAttempts } = limits;
   const { timeoutMs = Infinity, failingAttempts = Infinity } = limits;
   const { clock } = world;
   const openings = new Map<Trace | undefined, { running: number; attempts: number[] }>();
@@ -106,7 +108,7 @@ export function spyCallback(
     if (duty) opening.running++;
     signal?.addEventListener('abort', () => {
       // The library learns of a promise's end a few microtasks late.
-      const late = delay ? clock.task > returnedIn : clock.task >= returnedIn;
+      const late = delay || inAttempts ? clock.task > returnedIn : clock.task >= returnedIn;
       const excused = outlivesCall || (holdsResults && returned);
       world.require(excused || !late, `the signal of ${what} aborted after it had returned`);
     });

@@ -129,6 +129,7 @@ export class Builder {
   #stage({ op, settings, graphs }: Step, inputs: Unattached[]): Unattached {
     return (onOpen) => {
       const world = this.#world;
+      world.switches ||= /mapLatest/i.test(op);
       const openings: Trace[] = [];
       let current: Opening;
       const trace = () => current.trace;

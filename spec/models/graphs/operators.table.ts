@@ -93,7 +93,9 @@ function calling(
         return model(value, index);
       });
     const holdsResults = (readAhead > 1 || !!limiter) && method.startsWith('map');
-    const fn = callback(manner, answer, { concurrency, timeoutMs, failingAttempts, holdsResults });
+    const inAttempts = !!(retry || timeoutMs) && method.startsWith('map');
+    const limits = { concurrency, timeoutMs, failingAttempts, holdsResults, inAttempts };
+    const fn = callback(manner, answer, limits);
     return {
       cascade: input[method](fn, options),
       ...(ordered || readAhead === 1
@@ -574,10 +576,11 @@ export const OPERATORS: Record<string, Row> = {
   finally: row({ delay: oneOf(0, -2, 3, 150), breaks: oneIn(8) }, ({ delay, breaks }, parts) => {
     const { input, world, openings } = parts;
     const called = new Set<Trace>();
+    // During a switch a shared source stays open, in case the next inner subscribes to it.
+    const mayStayOpen = ({ name }: Trace) =>
+      name.startsWith('fanOut') || (world.switches && name.startsWith('share'));
     const isAbove = (trace: Trace, other?: Trace) =>
-      trace.upstream.some(
-        (up) => up === other || (!up.name.startsWith('fanOut') && isAbove(up, other)),
-      );
+      trace.upstream.some((up) => up === other || (!mayStayOpen(up) && isAbove(up, other)));
     const fn = () => {
       const trace = openings.find((opening) => !called.has(opening));
       world.require(trace, 'finally ran twice');
@@ -623,12 +626,15 @@ export const OPERATORS: Record<string, Row> = {
 
   share: row(
     { buffer: size },
-    ({ buffer }, { input, world }) => {
+    ({ buffer }, { input, world, openings }) => {
       // Its source is a run of its own, with the default grace period.
       world.graceMs = Math.min(world.graceMs, 100);
       return {
         cascade: input.through(share({ buffer })),
-        onOpen: (trace) => (trace.shared = true),
+        onOpen(trace) {
+          trace.shared = true;
+          world.sharedAgain ||= openings.length > 1;
+        },
         exactly: unchanged,
       };
     },

@@ -65,7 +65,8 @@ async function play(scenario: Scenario, clock: Clock, world: World, builder: Bui
   const settle = (result: Item) => {
     outcome = result;
     world.settled = world.moment();
-    checkCleanEnd(world, !terminal.reads && graceMs);
+    const shares = builder.openings.some(({ trace }) => trace.shared);
+    checkCleanEnd(world, !terminal.reads && graceMs, shares);
   };
   const judgeStages = (resting: boolean) => {
     // An error in clean-up overtakes the models: it is reported by whichever stage ends next.
@@ -136,14 +137,17 @@ function allowedOutcomes(
 }
 
 /** @param graceMs The time in which the terminal has to answer an abort, if it has to. */
-function checkCleanEnd(world: World, graceMs: number | false) {
+function checkCleanEnd(world: World, graceMs: number | false, shares: boolean) {
   const { clock, aborted, duties, signals } = world;
   // Not at once: the reader inside a `transform` winds up a few microtasks after an aborted run.
   clock.post(() => world.require(!clock.libraryTimers, 'a timer outlived the run'));
-  world.require(
-    signals.every((signal) => !getEventListeners(signal, 'abort').length),
-    'a listener outlived the run',
-  );
+  signals.forEach((signal, i) => {
+    const check = () =>
+      world.require(!getEventListeners(signal, 'abort').length, 'a listener outlived the run');
+    // The first is the terminal's. A shared source hears a few microtasks late that the grace is over.
+    if (i && shares && aborted) clock.post(check);
+    else check();
+  });
   world.require(
     !aborted || graceMs === false || clock.now <= aborted.ms + graceMs,
     'the abort took longer than the grace period',

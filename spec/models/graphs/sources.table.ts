@@ -34,7 +34,10 @@ function scripted(
     const values = numbers(parts, script.length);
     const play = new Play(script, values, parts);
     const items = [...values.map(ok), ...(play.throws ? [err(String(play.error))] : [])];
-    const isRepeat = (trace) => oneShot && trace !== parts.openings[0];
+    // An earlier run of a shared source has closed the streams that it did not reach.
+    const wasClosed = ({ shared, items: [first] }) =>
+      shared && parts.world.sharedAgain && first?.error === 'SourceConsumedError';
+    const isRepeat = (trace) => oneShot && (trace !== parts.openings[0] || wasClosed(trace));
     return {
       cascade: make(play, parts),
       exactly: ({ trace }) => (isRepeat(trace) ? [err('SourceConsumedError')] : items),

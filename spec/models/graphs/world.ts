@@ -57,6 +57,10 @@ export class World {
   /** If set, all user code must run in the context that it has at the terminal's call. */
   storage: AsyncLocalStorage<true> | undefined;
   graceMs: number;
+  /** Whether a `share` has been opened a second time. */
+  sharedAgain = false;
+  /** Whether a stage may replace one inner by another. */
+  switches = false;
   aborted: Moment | undefined;
   settled: Moment | undefined;
   readonly #abortGraceMs: number;

@@ -204,16 +204,19 @@ export class Multicast<T> implements Sink<T> {
   }
 
   /** Closes as a part of the runs that have left last, and so within the longest grace period of those. */
-  #closeWith(last: Scope): Promise<void> {
-    if (this.#ownerWaits || this.#execution.scope.isClean) return this.#stop();
+  async #closeWith(last: Scope): Promise<void> {
+    const execution = this.#execution;
+    const { grace } = execution;
+    if (this.#ownerWaits || execution.scope.isClean) return this.#stop();
     this.#cutOff ||= !this.closed;
     const closing = this.#stop();
-    const { grace } = this.#execution;
     grace.ms = Math.max(this.#closers++ ? grace.ms : 0, last.run.grace.ms);
     void last.run.grace.wait(closing, Infinity).then((finished) => {
       if (!--this.#closers && !finished) grace.expire();
     });
-    return closing;
+    await closing;
+    // It may have been closing by itself, and nobody else is left to hear of that error.
+    if (execution.broken && !execution.outcome) throw execution.broken.error;
   }
 
   /** Tells whether the source should pause for this subscriber. */

@@ -310,3 +310,11 @@ test("an abort's grace period also bounds a source that was closing already", as
   await idle();
   expect([Date.now(), jest.getTimerCount()]).toEqual([13, 0]);
 });
+
+test('the last subscriber gets the error of a clean-up that began before it left', async () => {
+  const shared = interval(1000)
+    .finally(() => sleep(20).then(() => Promise.reject(boom)))
+    .takeUntil(interval(1))
+    .through(share());
+  await expect(finish(shared.takeUntil(interval(5)).drain())).rejects.toBe(boom);
+});

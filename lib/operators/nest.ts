@@ -8,6 +8,7 @@ import { inners, openSource } from '../flow/source.js';
 import { type Node, stage } from '../graph/node.js';
 import type { Producer } from '../graph/probe.js';
 import { start, whenOver } from '../graph/start.js';
+import type { Call } from '../lifetime/call.js';
 import { handOver } from '../lifetime/handover.js';
 import type { Scope } from '../lifetime/scope.js';
 import { chain } from '../model/awaitable.js';
@@ -36,21 +37,35 @@ export function flatMap<T, U>(
 }
 
 export function mapLatest<T, U>(input: Node<T>, fn: Callback<T, U>): Node<Awaited<U>> {
-  return flatMapLatest(input, fn, 'mapLatest', (value, index, context) =>
-    chain(fn(value, index, context), (result) => [result]),
+  checkType('mapLatest', 'fn', fn);
+  const alone: Callback<T, unknown> = (value, index, context) =>
+    chain(fn(value, index, context), (result) => [[result, context]]);
+  return stage('mapLatest', [fn], [input], (sink, parent, label) => {
+    // An inner's signal would last until the consumer is done, who may be reading a response.
+    const handOn = ([result, call]: [Awaited<U>, Call]): Wait => {
+      call.finish();
+      return sink.push(result);
+    };
+    return latest(input, alone, relay(sink, handOn), parent, label);
+  });
+}
+
+export function flatMapLatest<T, U>(input: Node<T>, fn: Callback<T, unknown>): Node<U> {
+  checkType('flatMapLatest', 'fn', fn);
+  return stage('flatMapLatest', [fn], [input], (sink, parent, label) =>
+    latest(input, fn, sink, parent, label),
   );
 }
 
-/** @param fn What is called, if that is not the function as it was `given`. */
-export function flatMapLatest<T, U>(
+function latest<T, U>(
   input: Node<T>,
-  given: Callback<T, unknown>,
-  operator = 'flatMapLatest',
-  fn = given,
-): Node<U> {
-  checkType(operator, 'fn', given);
-  return stage(operator, [given], [input], (sink, parent, label) =>
-    section(sink, parent, (exit, scope) => switching(input, inners(fn, scope, label), exit, scope)),
+  fn: Callback<T, unknown>,
+  sink: Sink<U>,
+  parent: Scope,
+  label: string,
+): Wait {
+  return section(sink, parent, (exit, scope) =>
+    switching(input, inners(fn, scope, label), exit, scope),
   );
 }
 

@@ -9,6 +9,14 @@ useVirtualTime();
 describe('mapLatest', () => {
   const typing = timeline({ 0: 'a', 10: 'b', 50: 'c' });
 
+  test('leaves the signal of a result that it has handed on, and aborts one that it drops', async () => {
+    const signals: AbortSignal[] = [];
+    const searching = typing.mapLatest((text, _, { signal }) => (signals.push(signal), text));
+    expect(await finish(searching.tap(() => sleep(100)).collect())).toEqual(['a', 'c']);
+    expect(await finish(searching.first())).toBe('a');
+    expect(signals.map(({ aborted }) => aborted)).toEqual([false, true, false, false]);
+  });
+
   test('aborts the call in flight at a new value, and waits for the last call', async () => {
     const aborted: unknown[] = [];
     const searching = typing.mapLatest((text, index, { signal }) =>

@@ -52,7 +52,7 @@ export class Execution implements RunState {
   broken: Failure | undefined;
   /** A terminal's own last step, once the graph has ended and while the run can still be aborted. */
   beforeEnd: (() => Wait) | undefined;
-  /** Told of an abort, once the run has stopped. */
+  /** Told of an abort, once the run has stopped and before its grace period begins. */
   onAbort: ((reason: unknown) => void) | undefined;
   /** The error that ended the run, if one did. */
   outcome: Result<void> | undefined;
@@ -124,8 +124,8 @@ export class Execution implements RunState {
 
   readonly abort = young((reason: unknown): void => {
     if (this.scope.isClean) return;
-    this.#cancelDeadline ??= this.grace.startDeadline();
     this.fail(reason, reason);
     this.onAbort?.(reason);
+    this.#cancelDeadline ??= this.grace.startDeadline();
   });
 }

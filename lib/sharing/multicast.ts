@@ -55,8 +55,8 @@ export class Multicast<T> implements Sink<T> {
   #cancelStop: Cancel = noop;
   /** The run of the subscriber that left last. */
   #lastRun: RunState | undefined;
-  /** How many runs have left it, and wait for it to close. */
-  #closers = 0;
+  /** The subscribers that have left it, and wait for it to close. */
+  readonly #closers = new Set<Scope>();
   /** Whether `close` has been called, which waits for the clean-up in full. */
   #ownerWaits = false;
 
@@ -73,9 +73,7 @@ export class Multicast<T> implements Sink<T> {
       for (const subscriber of this.subscribers) this.#dismiss(subscriber);
       if (settings.restarts) this.#replay.clear();
     });
-    this.#execution.onAbort = young((reason) => {
-      for (const subscriber of this.subscribers) subscriber.scope.abort(reason);
-    });
+    this.#execution.onAbort = young((reason) => this.#passOn(reason));
   }
 
   get closed(): boolean {
@@ -90,8 +88,6 @@ export class Multicast<T> implements Sink<T> {
   subscribe(scope: Scope, label: string): Subscriber<T> {
     const { buffer, overflow, signal } = this.#settings;
     const subscriber = new Subscriber<T>(scope, label, buffer + this.#replay.size, overflow);
-    // Also once the source has ended, for as long as the subscriber has items to read.
-    if (!scope.closed) scope.onClose(onAbort(signal, (reason) => scope.abort(reason)));
     subscriber.onPassed = young(() => this.#wanted.notify());
     subscriber.cameTooLate = !!this.#last;
     this.#replay.join(subscriber);
@@ -103,6 +99,8 @@ export class Multicast<T> implements Sink<T> {
       // With nobody subscribed yet, a first item that is ready waits for all of this tick's.
       this.#start();
     }
+    // For when the source has ended, and the subscriber still has items to read.
+    if (!scope.closed) scope.onClose(onAbort(signal, (reason) => scope.abort(reason)));
     if (this.closed) {
       const { outcome } = this.#execution;
       if (outcome?.ok === false) scope.abort(outcome.error);
@@ -183,7 +181,7 @@ export class Multicast<T> implements Sink<T> {
   /** Stops the source in time, unless it has a subscriber by then. `left` is the one that has left. */
   #linger(left: Scope): void {
     const { lingerMs } = this.#settings;
-    if (lingerMs) {
+    if (lingerMs && !this.#execution.outcome) {
       const stop = (): unknown => this.#stop().catch((error: unknown) => left.run.suppress(error));
       if (!this.subscribers.size) this.#cancelStop = this.#execution.scope.timer(lingerMs, stop);
       return;
@@ -194,6 +192,16 @@ export class Multicast<T> implements Sink<T> {
       await replaced;
       if (!this.subscribers.size) await this.#closeWith(left);
     });
+  }
+
+  /** Aborts the runs that depend on an aborted source, and gives it the longest of their grace periods. */
+  #passOn(reason: unknown): void {
+    const scopes = Array.from(this.subscribers, ({ scope }) => scope);
+    // A FanOut's own signal is for its subscribers, and no longer for those who have left.
+    const told = this.#settings.signal?.aborted ? scopes : [...scopes, ...this.#closers];
+    const { grace } = this.#execution;
+    grace.ms = told.reduce((longest, { run }) => Math.max(longest, run.grace.ms), grace.ms);
+    for (const scope of told) scope.abort(reason);
   }
 
   /** The last failure was not the end of the source after all. */
@@ -210,9 +218,11 @@ export class Multicast<T> implements Sink<T> {
     if (this.#ownerWaits || execution.scope.isClean) return this.#stop();
     this.#cutOff ||= !this.closed;
     const closing = this.#stop();
-    grace.ms = Math.max(this.#closers++ ? grace.ms : 0, last.run.grace.ms);
+    grace.ms = Math.max(this.#closers.size ? grace.ms : 0, last.run.grace.ms);
+    this.#closers.add(last);
     void last.run.grace.wait(closing, Infinity).then((finished) => {
-      if (!--this.#closers && !finished) grace.expire();
+      this.#closers.delete(last);
+      if (!this.#closers.size && !finished) grace.expire();
     });
     await closing;
     // It may have been closing by itself, and nobody else is left to hear of that error.

@@ -124,3 +124,31 @@ describe.each([
     await expect(finish(stream.collect())).rejects.toBe(reason);
   });
 });
+
+describe.each([
+  ['share', (source, signal) => source.map(same, { signal }).through(share())],
+  [
+    'share that lingers',
+    (source, signal) => source.map(same, { signal }).through(share({ lingerMs: 900 })),
+  ],
+  ["a FanOut's own signal", (source, signal) => new FanOut(source, { signal })],
+])('with %s', (_, shared) => {
+  test("an abort of the source gives its clean-up the subscriber's graceMs", async () => {
+    const source = interval(5).finally(() => sleep(200));
+    const run = shared(source, abortAfter(12, reason)).drain({ graceMs: 1000 });
+    await expect(finish(run)).rejects.toBe(reason);
+    expect(Date.now()).toBe(212);
+  });
+});
+
+test('an abort of a shared source rejects the run that has left it and waits for it', async () => {
+  const source = interval(5).finally(never);
+  const run = source.map(same, { signal: abortAfter(25, reason) }).through(share());
+  await expect(finish(run.first())).rejects.toBe(reason);
+});
+
+test("a FanOut's source may abort the FanOut's signal as it cleans up", async () => {
+  const controller = new AbortController();
+  const source = interval(5).finally(() => controller.abort(reason));
+  expect(await finish(new FanOut(source, { signal: controller.signal }).first())).toBe(0);
+});

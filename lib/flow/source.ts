@@ -65,17 +65,19 @@ export function inners<T, U>(
   label: string,
   inputOf?: (value: T) => unknown,
 ): Producer<U, [value: T, isLast?: boolean]> {
+  const probe = probeOf(stageScope);
   let index = 0;
   const produce: Producer<U, [T, boolean?]> = (sink, scope, value, isLast = false) => {
     if (scope.closed) return undefined;
     const driver = new Driver(sink, scope, label, isLast, inputOf ? inputOf(value) : value);
+    let source;
     try {
-      const call = probeOf(scope)?.within(fn) ?? fn;
-      const source = call(value, index++, driver.call);
-      return Array.isArray(source) ? driver.array(source) : openSource(source, driver);
+      const call = (probe && probeOf(scope)?.within(fn)) ?? fn;
+      source = call(value, index++, driver.call);
     } catch (error) {
       return driver.throw(error);
     }
+    return openSource(source, driver);
   };
-  return probeOf(stageScope)?.producer(produce) ?? produce;
+  return probe?.producer(produce) ?? produce;
 }

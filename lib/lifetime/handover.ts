@@ -37,7 +37,7 @@ export function handOver(old: Scope, next: () => void): Wait {
 
 /** Over when whatever replaces the scopes that are closing now has started. Nothing, if none does. */
 export function successors(): Promise<unknown> | undefined {
-  const handovers = [];
+  const handovers: Promise<void>[] = [];
   for (let link = pending.first; link; link = link.next) handovers.push(link.item);
   return pending.size ? Promise.all(handovers) : undefined;
 }
